@@ -1,42 +1,5 @@
-"""The DSC program: it hunts, follows a call, and hunts again, sending all the while if asked."""
+"""The DSC core: the sequencer runs `microcode.program` around the FSK modem."""
 
-from tocsin_rtl.dsc import air
-from tocsin_rtl.dsc.combiner import Combiner
-from tocsin_rtl.dsc.framer import Framer
-from tocsin_rtl.dsc.hunter import Hunter
-from tocsin_rtl.dsc.transmitter import Transmitter
-from tocsin_rtl.dsc.watch import DWELL_BITS, Watch
-from tocsin_rtl.fsk.history import DEPTH
-from tocsin_rtl.fsk.modem import Modem
-from tocsin_rtl.sequencer.microcode import Host, Program
-
-
-class Dsc(Program):
-    """It reads the modem's history, so it may fall behind in a call and catch up afterwards."""
-
-    DATAPATH = Modem
-
-    def __init__(self, host: Host, modem: Modem) -> None:
-        super().__init__(host, modem)
-        transmitter = Transmitter(host, modem)
-        self.watch = Watch(host, modem)
-        self.hunter = Hunter(modem, transmitter, self.watch)
-        self.combiner = Combiner(modem, transmitter, self.hunter)
-        self.framer = Framer(host, self.combiner)
-
-    def run(self) -> None:
-        self.watch.start()
-        self.hunter.start()
-        now = 0
-        while True:
-            # A pair's DX slot comes before the RX slot to which the combiner points.
-            self.combiner.place = self.hunter.find(now) + air.SYMBOL_BITS
-            self.datapath.locked = 1
-            self.watch.hold()
-            self.framer.receive()
-            self.datapath.locked = 0
-            self.watch.timer = DWELL_BITS
-            now = self.combiner.place - air.SYMBOL_BITS & DEPTH - 1
-
+from tocsin_rtl.dsc.microcode.program import Dsc
 
 PROGRAM = Dsc

@@ -3,8 +3,8 @@
 from enum import IntEnum
 
 from tocsin_rtl.dsc import air
-from tocsin_rtl.dsc.hunter import Hunter
-from tocsin_rtl.dsc.transmitter import Transmitter
+from tocsin_rtl.dsc.microcode.hunter import Hunter
+from tocsin_rtl.dsc.microcode.transmitter import Transmitter
 from tocsin_rtl.fsk.history import DEPTH
 from tocsin_rtl.fsk.modem import Modem
 from tocsin_rtl.sequencer.microcode import Array, Routines, Table, put, take

@@ -3,9 +3,9 @@
 from typing import Any
 
 from tocsin_rtl.nbdp import air
-from tocsin_rtl.nbdp.ear import CYCLE, SIGNAL, Ear
-from tocsin_rtl.nbdp.identities import Blocks
 from tocsin_rtl.nbdp.interface import Kind
+from tocsin_rtl.nbdp.microcode.ear import CYCLE, SIGNAL, Ear
+from tocsin_rtl.nbdp.microcode.identities import Blocks
 from tocsin_rtl.sequencer.microcode import Host, Routines, put
 
 TURNAROUND = 7  # samples from the end of the master's burst to the slave's reply: 9 ms

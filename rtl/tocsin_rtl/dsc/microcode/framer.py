@@ -1,8 +1,8 @@
 """Gathers the symbols of a call and of its expansion, checks them, and reports them."""
 
 from tocsin_rtl.dsc import air
-from tocsin_rtl.dsc.combiner import Combiner
 from tocsin_rtl.dsc.interface import LONGEST, Kind, Setting, Verdict
+from tocsin_rtl.dsc.microcode.combiner import Combiner
 from tocsin_rtl.sequencer.microcode import SETTINGS, Array, Host, Routines
 
 _VALUE = air.VALUES - 1

@@ -2,11 +2,11 @@
 
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import ALPHA, BLOCK_SIGNALS, CS1, CS4, CS5, RQ
-from tocsin_rtl.nbdp.cycle import Cycle
-from tocsin_rtl.nbdp.ear import Ear
-from tocsin_rtl.nbdp.identities import END_ROW, LONG_ROWS, ROW, SHORT_ROWS, Blocks
 from tocsin_rtl.nbdp.interface import Kind, Setting
-from tocsin_rtl.nbdp.traffic import Traffic
+from tocsin_rtl.nbdp.microcode.cycle import Cycle
+from tocsin_rtl.nbdp.microcode.ear import Ear
+from tocsin_rtl.nbdp.microcode.identities import END_ROW, LONG_ROWS, ROW, SHORT_ROWS, Blocks
+from tocsin_rtl.nbdp.microcode.traffic import Traffic
 from tocsin_rtl.sequencer.microcode import SETTINGS, Array, Host, Routines
 
 NOT_LINKED = 0

@@ -2,7 +2,7 @@
 
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import PAIR_BITS, SIGNAL_BITS
-from tocsin_rtl.nbdp.decision import Weigher
+from tocsin_rtl.nbdp.microcode.decision import Weigher
 from tocsin_rtl.sequencer.microcode import Array, Routines
 
 # Each pair of copies earns up to _PERFECT, and a score is the sum over about the last eight, in

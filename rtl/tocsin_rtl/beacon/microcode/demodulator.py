@@ -11,8 +11,8 @@ from tocsin_rtl.beacon import air
 from tocsin_rtl.beacon.datapath import TIME_PER_SAMPLE, BeaconDatapath
 from tocsin_rtl.beacon.filter import BIT_SAMPLES
 from tocsin_rtl.beacon.hunter import Sync
-from tocsin_rtl.beacon.message import WEAK, Message
-from tocsin_rtl.beacon.sender import Sender
+from tocsin_rtl.beacon.microcode.message import WEAK, Message
+from tocsin_rtl.beacon.microcode.sender import Sender
 from tocsin_rtl.sequencer.microcode import Routines, take
 
 _INVERTED, _SCORE_UNIT = (1 << Sync.as_shape()[name].offset for name in ("inverted", "score"))

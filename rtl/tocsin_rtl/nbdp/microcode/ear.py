@@ -9,8 +9,8 @@ from typing import Any
 from tocsin_rtl.fsk.history import DEPTH
 from tocsin_rtl.fsk.modem import SAMPLES_PER_BIT
 from tocsin_rtl.nbdp import air
-from tocsin_rtl.nbdp.decision import Decision
-from tocsin_rtl.nbdp.identities import Blocks
+from tocsin_rtl.nbdp.microcode.decision import Decision
+from tocsin_rtl.nbdp.microcode.identities import Blocks
 from tocsin_rtl.sequencer.microcode import Array, Routines, put, take
 
 BIT = SAMPLES_PER_BIT

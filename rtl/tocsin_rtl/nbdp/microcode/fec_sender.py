@@ -3,9 +3,9 @@
 from typing import Any
 
 from tocsin_rtl.nbdp import air
-from tocsin_rtl.nbdp.cycle import FOR_MODEM
-from tocsin_rtl.nbdp.fec_receiver import FecReceiver
 from tocsin_rtl.nbdp.interface import Kind, Order, Setting
+from tocsin_rtl.nbdp.microcode.cycle import FOR_MODEM
+from tocsin_rtl.nbdp.microcode.fec_receiver import FecReceiver
 from tocsin_rtl.sequencer.microcode import SETTINGS, Host, Routines, put, take
 
 

@@ -1,8 +1,8 @@
 """Looks through the bits for dots and for the phasing that starts a call."""
 
 from tocsin_rtl.dsc import air
-from tocsin_rtl.dsc.transmitter import DOTS, HALF_BITS, HALF_MASK, ONES, Transmitter
-from tocsin_rtl.dsc.watch import Watch
+from tocsin_rtl.dsc.microcode.transmitter import DOTS, HALF_BITS, HALF_MASK, ONES, Transmitter
+from tocsin_rtl.dsc.microcode.watch import Watch
 from tocsin_rtl.fsk.history import DEPTH
 from tocsin_rtl.fsk.modem import Modem
 from tocsin_rtl.sequencer.isa import WORD

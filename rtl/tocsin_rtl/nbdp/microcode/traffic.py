@@ -2,9 +2,9 @@
 
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import ALPHA, BETA, BLOCK_SIGNALS, CS1, CS2, CS3, OTHER_CS, RQ
-from tocsin_rtl.nbdp.cycle import Cycle
-from tocsin_rtl.nbdp.identities import ROW, Blocks
 from tocsin_rtl.nbdp.interface import TURNS, Kind, Order, Outcome, Setting
+from tocsin_rtl.nbdp.microcode.cycle import Cycle
+from tocsin_rtl.nbdp.microcode.identities import ROW, Blocks
 from tocsin_rtl.sequencer.microcode import SETTINGS, Array, Host, Routines, take
 
 CHANGED_OVER = 0

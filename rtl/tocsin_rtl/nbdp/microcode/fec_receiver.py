@@ -4,9 +4,9 @@ from typing import Any
 
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import PAIR_BITS, SIGNAL_BITS
-from tocsin_rtl.nbdp.alignment import LOCK, UNLOCK, Alignment
-from tocsin_rtl.nbdp.decision import Decision
 from tocsin_rtl.nbdp.interface import CONFIDENCE_UNIT, SURE, Kind, Setting
+from tocsin_rtl.nbdp.microcode.alignment import LOCK, UNLOCK, Alignment
+from tocsin_rtl.nbdp.microcode.decision import Decision
 from tocsin_rtl.sequencer.microcode import SETTINGS, Array, Host, Routines, take
 
 _RING = 256

@@ -2,7 +2,7 @@
 
 from tocsin_rtl.beacon import air
 from tocsin_rtl.beacon.interface import OCTETS, Kind, flag
-from tocsin_rtl.beacon.message import Message
+from tocsin_rtl.beacon.microcode.message import Message
 from tocsin_rtl.beacon.transmitter import Transmitter
 from tocsin_rtl.sequencer.microcode import Array, Host, Routines, put
 

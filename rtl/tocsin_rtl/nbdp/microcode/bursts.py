@@ -1,8 +1,8 @@
 """Finding mode A blocks with no knowledge of their timing."""
 
 from tocsin_rtl.nbdp import air
-from tocsin_rtl.nbdp.decision import Weigher
-from tocsin_rtl.nbdp.ear import BIT, BLOCK, Ear, as_scanned
+from tocsin_rtl.nbdp.microcode.decision import Weigher
+from tocsin_rtl.nbdp.microcode.ear import BIT, BLOCK, Ear, as_scanned
 from tocsin_rtl.sequencer.microcode import Routines
 
 # A block shifted by a few bits is often valid too, so the best within this time is taken.

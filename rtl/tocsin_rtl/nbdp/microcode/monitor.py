@@ -2,9 +2,9 @@
 
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import ALPHA, BETA, BLOCK_SIGNALS, CS1, CS2, OTHER_CS, RQ
-from tocsin_rtl.nbdp.ear import BIT, BLOCK, CYCLE, SIGNAL, Ear, as_scanned
-from tocsin_rtl.nbdp.identities import Blocks
 from tocsin_rtl.nbdp.interface import Kind
+from tocsin_rtl.nbdp.microcode.ear import BIT, BLOCK, CYCLE, SIGNAL, Ear, as_scanned
+from tocsin_rtl.nbdp.microcode.identities import Blocks
 from tocsin_rtl.sequencer.microcode import Array, Host, Routines
 
 _REPLIES = (as_scanned(CS1), as_scanned(CS2))

@@ -2,11 +2,11 @@
 
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import BLOCK_SIGNALS, CS1, CS2, CS3, CS4, CS5, RQ
-from tocsin_rtl.nbdp.cycle import Cycle
-from tocsin_rtl.nbdp.ear import BIT, BLOCK, CYCLE, SIGNAL, STRIDE, Ear, as_scanned
-from tocsin_rtl.nbdp.identities import LONG_ROWS, ROW, SHORT_ROWS, Blocks
 from tocsin_rtl.nbdp.interface import Outcome, Setting
-from tocsin_rtl.nbdp.traffic import Traffic
+from tocsin_rtl.nbdp.microcode.cycle import Cycle
+from tocsin_rtl.nbdp.microcode.ear import BIT, BLOCK, CYCLE, SIGNAL, STRIDE, Ear, as_scanned
+from tocsin_rtl.nbdp.microcode.identities import LONG_ROWS, ROW, SHORT_ROWS, Blocks
+from tocsin_rtl.nbdp.microcode.traffic import Traffic
 from tocsin_rtl.sequencer.microcode import SETTINGS, Routines
 
 _REPLIES = tuple(map(as_scanned, (CS1, CS2, CS3, CS4, CS5)))
