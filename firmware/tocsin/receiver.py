@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 from tocsin.audio import radio
 from tocsin.audio.recording import Recording
 from tocsin.link.driver import LOST, BoardReset, Driver, Event
-from tocsin.message import Message
+from tocsin.meaning.message import Message
 from tocsin_rtl.errors import TocsinError
 from tocsin_sim.board import Tap, VirtualBoard
 from tocsin_sim.pins import pack_audio

@@ -19,7 +19,6 @@ from benches.parts import (
 from tests.support.dsc import slots, spelt
 from tocsin.beacon import sender as beacon
 from tocsin.beacon.message import Beacon
-from tocsin.demo import receive, transmit
 from tocsin.dsc import compose
 from tocsin.dsc import sender as dsc
 from tocsin.dsc.commands import Telecommand
@@ -30,6 +29,7 @@ from tocsin.link import dds
 from tocsin.link.driver import Driver
 from tocsin.link.fields import to_bytes
 from tocsin.pocsag.receiver import Pager
+from tocsin.trials.trial import receive, transmit
 from tocsin_platforms.clock import OSCILLATOR_HZ
 from tocsin_platforms.image import AudioIn
 from tocsin_rtl.beacon.interface import Output

@@ -11,7 +11,7 @@ from tocsin.dsc import compose
 from tocsin.dsc.identity import Identity
 from tocsin.dsc.sender import send
 from tocsin.fsk.tuning import Tuning
-from tocsin.position import parse_position
+from tocsin.meaning.position import parse_position
 from tocsin_rtl.fsk.interface import Band
 from tocsin_rtl.station import Station
 

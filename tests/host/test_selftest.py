@@ -5,11 +5,11 @@ import pytest
 from tests.host.link.cable import Cable
 from tests.host.link.messages import SENDERS, begin_sending, clean, idle
 from tests.support.command import objects, refusal, served_board, tocsin
-from tocsin import selftest
 from tocsin.beacon.sender import set_up
 from tocsin.dsc import demo
 from tocsin.link.driver import BoardReset, Driver
 from tocsin.link.transport import LinkError
+from tocsin.trials import selftest
 from tocsin_rtl.link.protocol import CORES, Mode
 from tocsin_sim.board import VirtualBoard
 

@@ -10,10 +10,10 @@ import pytest
 from benches.parts import Probe, power_up
 from tests.support.command import output, refusal, tocsin
 from tests.support.pocsag import batches, bits, slots
-from tocsin import selftest
 from tocsin.link.driver import Driver
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Pager
+from tocsin.trials import selftest
 from tocsin_platforms.build import build
 from tocsin_platforms.clock import OSCILLATOR_HZ
 from tocsin_platforms.netlist import verilog_of

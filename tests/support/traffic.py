@@ -10,7 +10,6 @@ from tocsin.beacon import demo as beacon
 from tocsin.beacon import sender as beacon_sender
 from tocsin.beacon.message import Beacon
 from tocsin.beacon.receiver import BeaconReceiver
-from tocsin.demo import transmit
 from tocsin.dsc import compose
 from tocsin.dsc import sender as dsc
 from tocsin.dsc.commands import Telecommand
@@ -22,6 +21,7 @@ from tocsin.nbdp.receiver import Listener
 from tocsin.pocsag import sender as pocsag
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Monitor
+from tocsin.trials.trial import transmit
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.core import FULL_SCALE
 from tocsin_rtl.fsk.interface import Band

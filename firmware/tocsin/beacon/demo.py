@@ -9,8 +9,8 @@ from tocsin.beacon.message import Beacon
 from tocsin.beacon.orders import order
 from tocsin.beacon.receiver import BeaconReceiver
 from tocsin.beacon.sender import send, set_up
-from tocsin.demo import Trial, receive, transmit
 from tocsin.link.driver import Driver
+from tocsin.trials.trial import Trial, receive, transmit
 from tocsin_rtl.beacon.interface import Output
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.core import FULL_SCALE

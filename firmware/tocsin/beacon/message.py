@@ -12,8 +12,8 @@ from tocsin.beacon.codings import Digits, Value
 from tocsin.beacon.frame import Frame, without_filler
 from tocsin.beacon.layout import Field, Layout, Mark, Values
 from tocsin.beacon.places import AXES, COARSE, GRID_AXES
-from tocsin.countries import country_name
-from tocsin.position import Position
+from tocsin.meaning.countries import country_name
+from tocsin.meaning.position import Position
 from tocsin_rtl.bch.code import remainder
 from tocsin_rtl.beacon import air
 from tocsin_rtl.errors import TocsinError

@@ -10,7 +10,7 @@ from typing import Any
 
 from tocsin.beacon.bits import Bits, ones
 from tocsin.beacon.layout import Values
-from tocsin.position import Position
+from tocsin.meaning.position import Position
 from tocsin_rtl.errors import TocsinError
 
 AXES = ("latitude", "longitude")

@@ -6,7 +6,8 @@ from contextlib import ExitStack, closing
 
 import click
 
-from tocsin.cli import dsc_options, verbs
+from tocsin.cli import verbs
+from tocsin.cli.dsc import options as dsc_options
 from tocsin.cli.output import complain
 from tocsin.console import screen
 from tocsin.console.menu import Menu, Traffic

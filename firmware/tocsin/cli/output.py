@@ -10,7 +10,7 @@ from typing import Any, TextIO
 
 import click
 
-from tocsin.message import Message
+from tocsin.meaning.message import Message
 from tocsin.text import printable
 from tocsin_rtl.errors import TocsinError
 

@@ -11,7 +11,7 @@ import os
 import warnings
 from collections import Counter
 
-from tocsin.message import Message
+from tocsin.meaning.message import Message
 
 
 class Pauses:

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from tocsin import selftest
 from tocsin.cli.output import complain, say, say_json
 from tocsin.cli.verbs import FILE, json_option, open_port, port_option
 from tocsin.link.driver import Driver
+from tocsin.trials import selftest
 from tocsin_rtl.errors import TocsinError
 
 

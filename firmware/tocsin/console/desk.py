@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from tocsin.link.driver import Driver
-from tocsin.message import Message
+from tocsin.meaning.message import Message
 
 ALERT_KEY = "d"
 

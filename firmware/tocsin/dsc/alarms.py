@@ -6,7 +6,7 @@ from tocsin.dsc.call import Call, CallType
 from tocsin.dsc.fields import Area, Unreadable
 from tocsin.dsc.identity import Identity
 from tocsin.dsc.received import Alarm, ReceivedCall
-from tocsin.position import Position
+from tocsin.meaning.position import Position
 from tocsin_rtl.dsc.air import Category, Eos, Format
 from tocsin_rtl.fsk.interface import Band
 

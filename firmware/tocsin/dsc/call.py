@@ -11,7 +11,7 @@ from tocsin.dsc.commands import Nature, Remark, Telecommand
 from tocsin.dsc.expansion import Detail, Topic
 from tocsin.dsc.fields import Area, Element, Unreadable
 from tocsin.dsc.identity import Identity
-from tocsin.position import Position
+from tocsin.meaning.position import Position
 from tocsin_rtl.dsc.air import ADDRESS_SYMBOLS, NO_INFORMATION, Category, Eos, Format
 from tocsin_rtl.fsk.interface import Band
 

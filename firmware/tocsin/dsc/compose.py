@@ -9,7 +9,7 @@ from tocsin.dsc.commands import Nature, Remark, Telecommand
 from tocsin.dsc.fields import Area, Element
 from tocsin.dsc.identity import Identity, Station
 from tocsin.dsc.rules import VOICE
-from tocsin.position import Position
+from tocsin.meaning.position import Position
 from tocsin_rtl.dsc.air import Category, Eos, Format
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.fsk.interface import Band

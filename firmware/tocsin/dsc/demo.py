@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from tocsin.demo import Trial, receive, transmit
 from tocsin.dsc import compose
 from tocsin.dsc.commands import Nature, Telecommand
 from tocsin.dsc.fields import Frequency
@@ -16,7 +15,8 @@ from tocsin.dsc.rules import BAND_NAMES
 from tocsin.dsc.sender import Transmission, send
 from tocsin.fsk.tuning import Tuning
 from tocsin.link.driver import Driver
-from tocsin.position import parse_position
+from tocsin.meaning.position import parse_position
+from tocsin.trials.trial import Trial, receive, transmit
 from tocsin_rtl.core import FULL_SCALE
 from tocsin_rtl.fsk.interface import Band
 from tocsin_sim import channel

@@ -8,7 +8,7 @@ from datetime import time
 from decimal import Decimal
 from typing import Self
 
-from tocsin.position import TICKS_PER_MINUTE, Position, split_angle
+from tocsin.meaning.position import TICKS_PER_MINUTE, Position, split_angle
 from tocsin_rtl.dsc.air import NO_INFORMATION
 from tocsin_rtl.errors import TocsinError
 

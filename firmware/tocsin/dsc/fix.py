@@ -13,8 +13,8 @@ from typing import Any
 
 import serial
 
-from tocsin import nmea
-from tocsin.position import Position, parse_position
+from tocsin.meaning import nmea
+from tocsin.meaning.position import Position, parse_position
 from tocsin_rtl.errors import TocsinError
 
 log = logging.getLogger(__name__)

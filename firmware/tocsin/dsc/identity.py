@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Self
 
-from tocsin.countries import country_name
 from tocsin.dsc.fields import Symbols, digits_of, symbols_of
+from tocsin.meaning.countries import country_name
 from tocsin_rtl.errors import TocsinError
 
 

@@ -6,10 +6,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from tocsin.database import Database
 from tocsin.dsc.fix import now_utc
 from tocsin.dsc.received import ReceivedCall
-from tocsin.home import home
+from tocsin.storage.database import Database
+from tocsin.storage.home import home
 from tocsin_rtl.dsc.interface import Verdict
 from tocsin_rtl.fsk.interface import Band
 

@@ -12,7 +12,7 @@ from tocsin.dsc.commands import Nature, Remark, Telecommand
 from tocsin.dsc.expansion import Topic, read_details
 from tocsin.dsc.fields import ELEMENT_SYMBOLS, POSITION_SYMBOLS, Area, Symbols, Unreadable
 from tocsin.dsc.identity import Identity
-from tocsin.position import Position
+from tocsin.meaning.position import Position
 from tocsin_rtl.dsc import air
 from tocsin_rtl.dsc.air import ADDRESS_SYMBOLS, NO_INFORMATION, Category, Eos, Format
 

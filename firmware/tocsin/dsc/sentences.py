@@ -3,12 +3,12 @@
 import logging
 from collections.abc import Iterator
 
-from tocsin import nmea
 from tocsin.dsc import fields
 from tocsin.dsc.call import Call, CallType
 from tocsin.dsc.fields import Unreadable
 from tocsin.dsc.identity import Identity
 from tocsin.dsc.received import ReceivedCall
+from tocsin.meaning import nmea
 from tocsin_rtl.dsc.air import Category, Eos
 
 log = logging.getLogger(__name__)

@@ -11,7 +11,7 @@ from typing import Any
 from tocsin.dsc.call import Call
 from tocsin.dsc.identity import Identity
 from tocsin.dsc.received import parse
-from tocsin.home import home
+from tocsin.storage.home import home
 from tocsin.text import read_text
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.fsk.interface import Band

@@ -7,12 +7,12 @@ from enum import IntEnum
 from string import ascii_uppercase
 from typing import Any
 
-from tocsin.countries import country_name
 from tocsin.dsc.call import Call, CallType
 from tocsin.dsc.commands import Command, Remark, Telecommand, name_of
 from tocsin.dsc.fields import Area, Unreadable
 from tocsin.dsc.identity import Identity
-from tocsin.position import Position
+from tocsin.meaning.countries import country_name
+from tocsin.meaning.position import Position
 from tocsin_rtl.dsc.air import NO_INFORMATION, Category, Eos, Format
 
 _MODE_TYPES = (CallType.CALL, CallType.ABLE)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import partial
 
-from tocsin.demo import Trial, receive, transmit
 from tocsin.link.driver import Driver
 from tocsin.nbdp.exchange import exchange
 from tocsin.nbdp.identity import Identity
@@ -11,6 +10,7 @@ from tocsin.nbdp.navtex import Header
 from tocsin.nbdp.receiver import Listener
 from tocsin.nbdp.sender import send
 from tocsin.nbdp.telex import Telex, TelexMode
+from tocsin.trials.trial import Trial, receive, transmit
 from tocsin_rtl.core import FULL_SCALE
 from tocsin_rtl.nbdp.interface import Kind
 from tocsin_sim import channel

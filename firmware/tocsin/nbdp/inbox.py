@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from tocsin.database import Database
-from tocsin.home import home
 from tocsin.nbdp.navtex import Exclusions, Header
 from tocsin.nbdp.telex import Telex, TelexMode
+from tocsin.storage.database import Database
+from tocsin.storage.home import home
 
 VERSION = 1
 GOOD_RATE = 0.04  # a copy with fewer errors than this makes later ones unwanted

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from tocsin import nmea
+from tocsin.meaning import nmea
 from tocsin.nbdp.telex import Telex
 
 FREQUENCY_INDEX = {490: 1, 518: 2, 4209.5: 3}  # by kHz

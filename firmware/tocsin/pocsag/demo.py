@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
-from tocsin.demo import Trial, receive, transmit
 from tocsin.link.driver import Driver
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Monitor
 from tocsin.pocsag.sender import send
+from tocsin.trials.trial import Trial, receive, transmit
 from tocsin_rtl.core import FULL_SCALE
 from tocsin_sim import channel
 from tocsin_sim.pins import OutputWords, pin

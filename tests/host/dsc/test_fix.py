@@ -6,7 +6,7 @@ import pytest
 
 from tocsin import TocsinError
 from tocsin.dsc.fix import Gps, parse_time, place_of, typed_fix
-from tocsin.position import Position
+from tocsin.meaning.position import Position
 
 PLACE = ("3430.000", "S", "12915.000", "E")
 THERE = Position(-34.5, 129.25)

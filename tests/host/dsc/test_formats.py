@@ -17,7 +17,7 @@ from tocsin.dsc.identity import Identity
 from tocsin.dsc.reader import read_call
 from tocsin.dsc.received import parse
 from tocsin.dsc.sender import Transmission
-from tocsin.position import Position, parse_position
+from tocsin.meaning.position import Position, parse_position
 from tocsin_rtl.dsc.air import Category, Eos
 from tocsin_rtl.fsk.interface import Band
 

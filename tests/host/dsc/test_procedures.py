@@ -19,7 +19,7 @@ from tocsin.dsc.identity import Identity
 from tocsin.dsc.procedures import Procedures, caution
 from tocsin.dsc.received import Alarm, ReceivedCall
 from tocsin.dsc.sender import Transmission
-from tocsin.position import Position
+from tocsin.meaning.position import Position
 from tocsin_rtl.dsc.air import Category
 from tocsin_rtl.dsc.interface import Verdict
 from tocsin_rtl.fsk.interface import Band

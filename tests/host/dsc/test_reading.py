@@ -15,7 +15,7 @@ from tocsin.dsc.call import CallType
 from tocsin.dsc.commands import Nature, Telecommand
 from tocsin.dsc.fields import Area, Unreadable
 from tocsin.dsc.received import ReceivedCall, parse
-from tocsin.position import Position, parse_position
+from tocsin.meaning.position import Position, parse_position
 from tocsin_rtl.dsc.air import Eos, Format
 from tocsin_rtl.dsc.interface import Verdict
 

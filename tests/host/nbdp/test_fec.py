@@ -9,12 +9,12 @@ import pytest
 from tests.support import nbdp
 from tests.support.nbdp import ALPHA, BIT, ELEMENTS, fec, names_of, tones
 from tocsin import TocsinError
-from tocsin.demo import receive, transmit
 from tocsin.fsk.tuning import Tuning
 from tocsin.nbdp.identity import Identity
 from tocsin.nbdp.navtex import Header
 from tocsin.nbdp.receiver import Listener
 from tocsin.nbdp.sender import orders, send
+from tocsin.trials.trial import receive, transmit
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.core import FULL_SCALE
 from tocsin_sim import channel

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests.support.nbdp import ALPHA, inverted, link, tones
-from tocsin.demo import receive
 from tocsin.nbdp.receiver import Listener
+from tocsin.trials.trial import receive
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_sim import channel
 

@@ -5,9 +5,9 @@ import pytest
 from scipy.signal import butter, lfilter
 
 from tests.support import pocsag
-from tocsin.demo import receive
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Monitor, Pager
+from tocsin.trials.trial import receive
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_sim import channel
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from tests.support import pocsag
 from tocsin import TocsinError
-from tocsin.demo import transmit
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.sender import air_time, send
+from tocsin.trials.trial import transmit
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_sim.pins import pin
 

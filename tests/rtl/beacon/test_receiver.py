@@ -10,8 +10,8 @@ from tocsin.beacon.bits import Bits
 from tocsin.beacon.evidence import Judge, Report
 from tocsin.beacon.message import Beacon
 from tocsin.beacon.receiver import BeaconReceiver
-from tocsin.demo import receive
 from tocsin.link.driver import Driver
+from tocsin.trials.trial import receive
 from tocsin_sim import channel
 from tocsin_sim.board import VirtualBoard
 from tocsin_sim.pins import pack_audio, pin

@@ -12,8 +12,8 @@ from tocsin.beacon.demo import selftest
 from tocsin.beacon.frame import Frame
 from tocsin.beacon.orders import order
 from tocsin.beacon.schedule import Burst
-from tocsin.demo import transmit
 from tocsin.link.driver import Driver
+from tocsin.trials.trial import transmit
 from tocsin_rtl.beacon.interface import Kind, Output
 from tocsin_rtl.link.protocol import Address, Mode
 from tocsin_sim.board import VirtualBoard

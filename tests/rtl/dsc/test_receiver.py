@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from tests.support.dsc import ALERT, FRACTION, RELAY, body, individual, slots, spelt, tones
-from tocsin.demo import receive
 from tocsin.dsc.identity import Identity
 from tocsin.dsc.receiver import Monitor
 from tocsin.fsk.tuning import Tuning
 from tocsin.link.driver import Driver
+from tocsin.trials.trial import receive
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.dsc import air
 from tocsin_rtl.dsc.interface import SENSING_BITS, Verdict

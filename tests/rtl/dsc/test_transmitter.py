@@ -6,7 +6,6 @@ import pytest
 from benchmarks.spurs import worst_spur_dbc
 from tests.support.dsc import ALERT, FRACTION, RELAY, slots, spelt, tones
 from tocsin import TocsinError
-from tocsin.demo import transmit
 from tocsin.dsc import compose
 from tocsin.dsc.demo import selftest
 from tocsin.dsc.identity import Identity
@@ -15,6 +14,7 @@ from tocsin.dsc.receiver import Monitor
 from tocsin.dsc.sender import Transmission, send, went_out_whole
 from tocsin.fsk.tuning import Tuning
 from tocsin.link.driver import Driver
+from tocsin.trials.trial import transmit
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.core import FULL_SCALE
 from tocsin_rtl.dsc.interface import Kind

@@ -1,29 +1,30 @@
-"""`tocsin dsc`."""
+"""`tocsin dsc decode`, `listen`, `parse` and `log`."""
 
 from pathlib import Path
 
 import click
 
-from tocsin.cli import dsc_options as options
 from tocsin.cli import verbs
-from tocsin.cli.dsc_send import send
-from tocsin.cli.dsc_sending import tell_sent
-from tocsin.cli.output import complain, say, say_json
-from tocsin.dsc import received, settings, words
+from tocsin.cli.dsc import options
+from tocsin.cli.dsc.outlet import tell_sent
+from tocsin.cli.output import complain
+from tocsin.dsc import received, settings
 from tocsin.dsc.controller import Controller
-from tocsin.dsc.identity import Identity, Station
+from tocsin.dsc.identity import Identity
 from tocsin.dsc.logbook import Logbook
 from tocsin.dsc.procedures import Procedures
 from tocsin.dsc.receiver import Monitor
 from tocsin.fsk.tuning import Tuning
 from tocsin.text import read_text
-from tocsin_rtl.dsc.interface import CHANNELS, MAX_ADDRESSES
+from tocsin_rtl.dsc.interface import CHANNELS
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.fsk.interface import CENTRE_HZ, Band, Input
 
 _own_option = click.option(
     "--own", is_flag=True, help="Leave out calls to stations and groups other than this one's."
 )
+
+
 _mmsi_option = options.identity_option("--mmsi", help="This station's, if not the stored one.")
 
 
@@ -34,15 +35,7 @@ def _addresses(own: bool, mmsi: Identity | None) -> list[Identity]:
     return [mmsi or stored.own_identity(), *stored.groups]
 
 
-@click.group("dsc")
-def command() -> None:
-    """Digital selective calling on MF/HF and VHF."""
-
-
-command.add_command(send)
-
-
-@command.command()
+@click.command()
 @verbs.decode_options
 @options.band_option
 @click.option("--centre", type=float, metavar="HZ", help="Between the tones.  [default: found]")
@@ -65,7 +58,7 @@ def decode(
     files.decode(lambda: Monitor(tuning, addresses, find_centre=centre is None), style.printer())
 
 
-@command.command()
+@click.command()
 @verbs.listen_options
 @options.band_option
 @verbs.centre_option
@@ -117,7 +110,7 @@ def listen(
     watch.listen(controller, printer)
 
 
-@command.command(context_settings={"ignore_unknown_options": True})
+@click.command(context_settings={"ignore_unknown_options": True})
 @click.argument("calls", nargs=-1, required=True, metavar="SYMBOLS...")
 @verbs.encoding_option
 @options.style_options
@@ -138,7 +131,7 @@ def parse(calls: tuple[str, ...], encoding: str | None, style: options.Style) ->
         raise click.exceptions.Exit(1)
 
 
-@command.command("log")
+@click.command("log")
 @click.option("--last", type=click.IntRange(1, 10**9), default=20, metavar="N", show_default=True)
 @options.log_option
 @options.style_options
@@ -150,45 +143,3 @@ def show_log(last: int, log: Path | None, style: options.Style) -> None:
         prefix = f"{entry.number:4}  {entry.time:%Y-%m-%d %H:%M:%S}Z  "
         keys = {"entry": entry.number, "received": entry.time.isoformat()}
         style.printer().show(entry.received, prefix, **keys, band=entry.band.name.lower())
-
-
-@command.command()
-@options.identity_option("--mmsi", help="Set this station's identity.")
-@options.identity_option("--join", multiple=True, help="Take calls to this group too.")
-@options.identity_option("--leave", multiple=True, help="No longer take calls to this group.")
-@click.option("--position-replies/--no-position-replies", default=None, help="For listen --answer.")
-@click.option("--forget", multiple=True, metavar="NAME", help="Delete this saved call.")
-@verbs.json_option
-def station(
-    mmsi: Identity | None,
-    join: tuple[Identity, ...],
-    leave: tuple[Identity, ...],
-    position_replies: bool | None,
-    forget: tuple[str, ...],
-    as_json: bool,
-) -> None:
-    """Show or change the station's identity, groups and saved calls."""
-    if mmsi and mmsi.station is Station.GROUP:
-        raise TocsinError(f"the MMSI {mmsi.mmsi} is a group's: give it to --join")
-    if stray := [group.mmsi for group in join if group.station is not Station.GROUP]:
-        raise TocsinError(f"the MMSI {stray[0]} is no group's: give one that starts 0 and a MID")
-    if mmsi or join or leave or forget or position_replies is not None:
-        with settings.editing() as stored:
-            stored.identity = mmsi or stored.identity
-            stored.groups = [g for g in dict.fromkeys([*stored.groups, *join]) if g not in leave]
-            if len(stored.groups) >= MAX_ADDRESSES:
-                raise TocsinError(f"a station can be in {MAX_ADDRESSES - 1} groups: --leave one")
-            if position_replies is not None:
-                stored.position_replies = position_replies
-            for name in forget:
-                if stored.calls.pop(name, None) is None:
-                    raise TocsinError(f"no call is saved as {name!r}: see `tocsin dsc station`")
-    stored = settings.load()
-    if as_json:
-        say_json(stored.to_json())
-        return
-    say(f"identity: {stored.identity or 'not set'}")
-    say(f"groups: {', '.join(group.mmsi for group in stored.groups) or 'none'}")
-    say(f"position replies: {'on' if stored.position_replies else 'off'}")
-    for name, (band, call) in stored.calls.items():
-        say(f"saved as {name!r}, for {band.name.lower()}: {words.describe(call)}")

@@ -9,10 +9,10 @@ from typing import Any
 
 import click
 
-from tocsin.cli import dsc_options as options
 from tocsin.cli import verbs
-from tocsin.cli.dsc_options import Whereabouts, choice_option, identity_option
-from tocsin.cli.dsc_sending import Outlet, outlet_options
+from tocsin.cli.dsc import options
+from tocsin.cli.dsc.options import Whereabouts, choice_option, identity_option
+from tocsin.cli.dsc.outlet import Outlet, outlet_options
 from tocsin.dsc import compose, received, settings
 from tocsin.dsc.call import Call, CallType
 from tocsin.dsc.commands import COUNTDOWN, REASONS, TELEX, Nature, Remark, Telecommand
@@ -23,7 +23,7 @@ from tocsin.dsc.identity import Identity, Station
 from tocsin.dsc.logbook import Logbook
 from tocsin.dsc.procedures import DISTRESS_KHZ
 from tocsin.dsc.rules import VOICE
-from tocsin.position import parse_position
+from tocsin.meaning.position import parse_position
 from tocsin_rtl.dsc.air import Category, Eos, Format
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.fsk.interface import Band

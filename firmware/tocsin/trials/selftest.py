@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from importlib import import_module
 
-from tocsin.demo import Trial
 from tocsin.link.driver import BoardReset, Driver
 from tocsin.link.transport import LinkError
+from tocsin.trials.trial import Trial
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.link.protocol import CORES, MAX_DATA_BYTES, Address, Mode
 from tocsin_rtl.watchdog import LIMIT_SECONDS

@@ -2,7 +2,7 @@ import pynmea2
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tocsin import nmea
+from tocsin.meaning import nmea
 
 
 def test_reserved_characters_are_escaped():

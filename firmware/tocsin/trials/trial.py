@@ -7,7 +7,7 @@ import numpy as np
 
 from tocsin.audio.recording import Recording
 from tocsin.link.driver import Driver
-from tocsin.message import Message
+from tocsin.meaning.message import Message
 from tocsin.receiver import M, Receiver, decode
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_sim.board import VirtualBoard

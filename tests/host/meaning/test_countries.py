@@ -1,4 +1,4 @@
-from tocsin.countries import country_name
+from tocsin.meaning.countries import country_name
 
 
 def test_single_numbers_ranges_and_gaps():

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tocsin import TocsinError
-from tocsin.position import Position, parse_position
+from tocsin.meaning.position import Position, parse_position
 
 
 @pytest.mark.parametrize(

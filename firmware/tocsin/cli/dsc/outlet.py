@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from tocsin.cli import dsc_options as options
 from tocsin.cli import verbs
+from tocsin.cli.dsc import options
 from tocsin.cli.output import Printer, complain
 from tocsin.dsc import rules, sender, settings, words
 from tocsin.dsc.call import Call, CallType

@@ -1,0 +1,55 @@
+"""`tocsin beacon parse`."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import click
+
+from tocsin.beacon import receiver
+from tocsin.beacon.message import Beacon
+from tocsin.cli import verbs
+from tocsin.cli.output import Printer, complain
+from tocsin.text import read_text
+from tocsin_rtl.errors import TocsinError
+
+
+@click.command()
+@click.argument("texts", nargs=-1, metavar="HEX...")
+@click.option("--file", metavar="FILE", help="Read one from each line; - is standard input.")
+@verbs.encoding_option
+@click.option("--correct", is_flag=True, help="Mend wrong bits with the gateware's BCH decoder.")
+@verbs.json_option
+def parse(
+    texts: tuple[str, ...], file: str | None, encoding: str | None, correct: bool, as_json: bool
+) -> None:
+    """Explain messages, or 15- and 23-digit IDs."""
+    if not texts and file is None:
+        raise TocsinError("there is nothing to parse: give hex, or --file")
+    lines = [("", text) for text in _regrouped(texts)]
+    for number, line in enumerate(read_text(file, encoding).split("\n") if file else [], 1):
+        if text := line.partition("#")[0].strip():
+            lines.append((f"{file}, line {number}: ", text))
+    failures = []
+
+    def parsed() -> Iterator[Beacon]:
+        for where, text in lines:
+            try:
+                yield Beacon.parse(text)
+            except TocsinError as error:
+                is_path = "." in text and len(text) < 200 and Path(text).exists()
+                complain(
+                    f"{where}{text} is a file: give it with --file"
+                    if is_path
+                    else f"{where}{error}"
+                )
+                failures.append(text)
+
+    for beacon in receiver.corrected(parsed()) if correct else parsed():
+        Printer(as_json).show(beacon)
+    if failures:
+        raise click.exceptions.Exit(1)
+
+
+def _regrouped(texts: tuple[str, ...]) -> Iterable[str]:
+    """Hex in groups, typed without quotes, reaches us as many short arguments."""
+    return [" ".join(texts)] if texts and max(map(len, texts)) <= 12 else texts

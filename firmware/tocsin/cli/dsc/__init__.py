@@ -1,0 +1,20 @@
+"""`tocsin dsc`."""
+
+import click
+
+from tocsin.cli.dsc import calls, receive, station
+
+
+@click.group(
+    "dsc",
+    commands=[
+        receive.decode,
+        receive.listen,
+        receive.parse,
+        receive.show_log,
+        calls.send,
+        station.station,
+    ],
+)
+def command() -> None:
+    """Digital selective calling on MF/HF and VHF."""

@@ -1,0 +1,90 @@
+"""The options that the `tocsin nbdp` commands share."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+
+import click
+
+from tocsin.cli import verbs
+from tocsin.cli.output import Printer
+from tocsin.fsk.tuning import Tuning
+from tocsin.nbdp import nrx
+from tocsin.nbdp.identity import Identity
+from tocsin.nbdp.navtex import Exclusions
+from tocsin.nbdp.telex import Telex
+from tocsin_rtl.fsk.interface import CENTRE_HZ
+
+IDENTITY = {"type": Identity.parse, "metavar": "ID"}
+
+
+log_option = click.option("--log", type=verbs.FILE, help="The log, if not the station's own.")
+
+
+@dataclass(frozen=True)
+class Tones:
+    centre: float | None
+    lsb: bool
+
+    def tuning(self) -> Tuning:
+        return Tuning(centre_hz=CENTRE_HZ if self.centre is None else self.centre, swapped=self.lsb)
+
+
+tone_options = verbs.bundled("tones", Tones, verbs.centre_option, verbs.lsb_option)
+
+
+@dataclass(frozen=True)
+class Style:
+    exclude_stations: str
+    exclude_subjects: str
+    format: str
+    khz: str
+    as_json: bool
+
+    def exclusions(self) -> Exclusions:
+        letters = (self.exclude_stations, self.exclude_subjects)
+        return Exclusions(*(each.upper().replace(",", "") for each in letters))
+
+    def printer(self, clock: Callable[[], datetime | None] = lambda: None) -> Printer:
+        sequence = itertools.count()
+
+        def sentences(telex: Telex) -> list[str]:
+            number = next(sequence) if telex.header else 0
+            return nrx.sentences(telex, number, float(self.khz), clock())
+
+        return Printer(self.as_json, sentences if self.format == "nmea" else None)
+
+
+style_options = verbs.bundled(
+    "style",
+    Style,
+    click.option("--exclude-stations", default="", metavar="LETTERS", help="NAVTEX: hide these."),
+    click.option("--exclude-subjects", default="", metavar="LETTERS", help="NAVTEX: hide these."),
+    click.option("--format", type=click.Choice(["text", "nmea"]), default="text"),
+    click.option(
+        "--khz",
+        type=click.Choice([f"{khz:g}" for khz in nrx.FREQUENCY_INDEX]),
+        default="518",
+        help="The NAVTEX frequency that NMEA sentences name.",
+    ),
+    verbs.json_option,
+)
+
+
+@dataclass(frozen=True)
+class Own:
+    own: tuple[Identity, ...]
+    answer_back: str
+    no_rephase: bool
+
+
+own_options = verbs.bundled(
+    "own",
+    Own,
+    click.option("--id", "--from", "own", multiple=True, help="Our identity.", **IDENTITY),  # type: ignore[arg-type]
+    click.option(
+        "--answer-back", default="", metavar="TEXT", help="Sent when we are asked for it."
+    ),
+    click.option("--no-rephase", is_flag=True, help="Give a link up when its signal is lost."),
+)

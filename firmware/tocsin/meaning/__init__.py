@@ -1,0 +1,1 @@
+"""What the messages of several protocols share: positions, countries, NMEA sentences."""

@@ -1,0 +1,1 @@
+"""Where settings and logs are kept, and how."""

@@ -1,0 +1,1 @@
+"""Sending a message and hearing it back: the demonstration and the self-test."""
