@@ -2,9 +2,11 @@
 
 import ctypes
 import os
+import tempfile
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -37,16 +39,29 @@ class VirtualBoard:
     """
 
     name = "the virtual board"
+    _trace: Path | None = None
 
     def __init__(self, *cores: str, trace: Path | None = None) -> None:
         if trace:
             _claim(trace)
         self.taps: list[Tap] = []
         self.clocks = 0
+        self._cores, self._trace = cores, trace
         self._library = library.load(tuple(sorted(cores)), trace is not None)
         self._handle = self._library.board_new(os.fsencode(trace or ""))
         self._inputs: deque[InputWords] = deque()
         self._received = bytearray()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "VirtualBoard":
+        """A second board in the same state, with no taps. One that is traced cannot be copied."""
+        if self._trace:
+            raise TypeError("a traced board cannot be copied")
+        copy = VirtualBoard(*self._cores)
+        with tempfile.TemporaryDirectory() as folder:
+            self._library.board_copy(self._handle, copy._handle, os.fsencode(Path(folder, "state")))
+        copy.clocks, copy._inputs = self.clocks, self._inputs.copy()
+        copy._received = self._received.copy()
+        return copy
 
     def feed(self, inputs: InputWords) -> None:
         if len(inputs):
@@ -67,6 +82,7 @@ class VirtualBoard:
         )
         self._received += received.raw[:count]
         self.clocks += len(inputs)
+        self._check_trace(flush=False)
         for tap in self.taps:
             tap(inputs, outputs)
         return outputs
@@ -89,5 +105,13 @@ class VirtualBoard:
 
     def close(self) -> None:
         if self._handle is not None:
-            self._library.board_delete(self._handle)
-            self._handle = None
+            try:
+                self._check_trace(flush=True)
+            finally:
+                self._library.board_delete(self._handle)
+                self._handle = None
+
+    def _check_trace(self, flush: bool) -> None:
+        if self._trace and (error := self._library.board_trace_error(self._handle, flush)):
+            trace, self._trace = self._trace, None
+            raise TocsinError(f"cannot write {trace}: {os.strerror(error)}; trace a shorter piece")

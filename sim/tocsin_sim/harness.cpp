@@ -1,11 +1,13 @@
 // Clocks the compiled station and plays the host's side of its UART. `board.py` calls it.
 // BIT_CLOCKS comes from the compiler's command line.
 
+#include <cerrno>
 #include <cstdint>
 #include <deque>
 #include <memory>
 
 #include "Vtop.h"
+#include "verilated_save.h"
 #if VM_TRACE
 #include "verilated_vcd_c.h"
 #endif
@@ -14,15 +16,34 @@ namespace {
 
 constexpr int BYTE_CLOCKS = 10 * BIT_CLOCKS;
 
-struct Board {
-    VerilatedContext context;
-    std::unique_ptr<Vtop> top;
+#if VM_TRACE
+// Verilator aborts the process when a write fails. This notes the cause and drops the rest.
+struct TraceFile : VerilatedVcdFile {
+    int error = 0;
+
+    ssize_t write(const char *bytes, ssize_t count) override {
+        const ssize_t written = error ? count : VerilatedVcdFile::write(bytes, count);
+        if (written >= 0 || errno == EINTR || errno == EAGAIN)
+            return written;
+        error = errno;
+        return count;
+    }
+};
+#endif
+
+struct Uart {
     std::deque<uint8_t> unsent;
     int send_clock = 0, receive_clock = 0;
     unsigned received = 0;
+};
+
+struct Board : Uart {
+    VerilatedContext context;
+    std::unique_ptr<Vtop> top;
     uint64_t clocks = 0;
 #if VM_TRACE
-    VerilatedVcdC trace;
+    TraceFile file;
+    VerilatedVcdC trace{&file};
 #endif
 
     explicit Board(const char *trace_path) {
@@ -77,6 +98,32 @@ extern "C" {
 Board *board_new(const char *trace_path) { return new Board(trace_path); }
 
 void board_delete(Board *board) { delete board; }
+
+// The `errno` of a write to the trace that failed, or 0.
+int board_trace_error(Board *board, bool flush) {
+#if VM_TRACE
+    if (flush)
+        board->trace.flush();
+    return board->file.error;
+#else
+    return 0;
+#endif
+}
+
+// Puts `copy` in the state of `board`, by way of a scratch file.
+void board_copy(Board *board, Board *copy, const char *path) {
+#if !VM_TRACE
+    VerilatedSave saved;
+    saved.open(path);
+    saved << *board->top;
+    saved.close();
+    VerilatedRestore restored;
+    restored.open(path);
+    restored >> *copy->top;
+    restored.close();
+    static_cast<Uart &>(*copy) = *board;
+#endif
+}
 
 void board_write(Board *board, const uint8_t *bytes, size_t count) {
     board->unsent.insert(board->unsent.end(), bytes, bytes + count);

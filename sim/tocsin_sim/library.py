@@ -1,6 +1,7 @@
 """The compiled station for a choice of cores, built on first use."""
 
 import ctypes
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -16,6 +17,7 @@ from tocsin_sim.pins import PackedStation
 from tocsin_sim.verilate import compile_library
 
 _HERE = Path(__file__).parent
+_LOADING = threading.Lock()
 
 
 @contextmanager
@@ -27,10 +29,14 @@ def _announced(cores: tuple[str, ...]) -> Iterator[None]:
         yield
 
 
-@cache
 def load(cores: tuple[str, ...], trace: bool = False) -> ctypes.CDLL:
     """The library, cached by its Python sources and then by the Verilog that they generate."""
+    with _LOADING:
+        return _load(cores, trace)
 
+
+@cache
+def _load(cores: tuple[str, ...], trace: bool) -> ctypes.CDLL:
     def make(link: Path) -> None:
         from amaranth.back import verilog
 
@@ -50,6 +56,8 @@ def opened(path: Path) -> ctypes.CDLL:
     pointer, size = ctypes.c_void_p, ctypes.c_size_t
     library.board_new.argtypes, library.board_new.restype = [ctypes.c_char_p], pointer
     library.board_delete.argtypes = [pointer]
+    library.board_trace_error.argtypes = [pointer, ctypes.c_bool]
+    library.board_copy.argtypes = [pointer, pointer, ctypes.c_char_p]
     library.board_write.argtypes = [pointer, ctypes.c_char_p, size]
     library.board_run.argtypes = [pointer, pointer, pointer, size, ctypes.c_char_p]
     library.board_run.restype = size

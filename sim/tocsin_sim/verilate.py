@@ -5,6 +5,7 @@ import os
 import shlex
 import shutil
 import subprocess
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,7 @@ from tocsin_sim.cache import cached
 
 # Generated Verilog is not written to please a linter.
 VERILATOR_FLAGS = ("-Wno-fatal", "-Wno-lint", "-Wno-style", "--x-initial", "fast")
+_RUNTIME = ("verilated.cpp", "verilated_threads.cpp", "verilated_vcd_c.cpp", "verilated_save.cpp")
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,10 @@ class Verilator:
             root = Path(spec.origin).parent
             return cls(root / "bin" / "verilator_bin", root)
         if program := shutil.which("verilator"):
-            return cls(Path(program), Path(_run([program, "--getenv", "VERILATOR_ROOT"]).strip()))
+            root = Path(_run([program, "--getenv", "VERILATOR_ROOT"]).strip())
+            # Debian's wrapper script loses the real program once VERILATOR_ROOT is set.
+            places = os.pathsep.join(map(str, (Path(program).parent, root / "bin")))
+            return cls(Path(shutil.which("verilator_bin", path=places) or program), root)
         raise TocsinError(
             "the virtual board needs Verilator 5: install it (`apt install verilator`),"
             " or use a real board with --port"
@@ -37,13 +42,16 @@ class Verilator:
 
 
 def find_compiler() -> list[str]:
+    """The one that CXX names, or else the system's, or else the one in the `ziglang` package."""
     named = shlex.split(os.environ.get("CXX", ""))
     for command in [named] if named else [["c++"], ["g++"], ["clang++"]]:
         if shutil.which(command[0]):
             return command
+    if not named and importlib.util.find_spec("ziglang"):
+        return [sys.executable, "-m", "ziglang", "c++"]
     raise TocsinError(
-        "the virtual board needs a C++ compiler: install one (`apt install g++`),"
-        " or name yours in CXX"
+        "the virtual board needs a C++ compiler: install one (`apt install g++`, or"
+        " `pip install 'tocsin[compiler]'`, which brings ziglang), or name yours in CXX"
     )
 
 
@@ -82,16 +90,15 @@ def compile_library(
         compiler += [f"-I{include}", f"-I{include / 'vltstd'}"]
 
         def make_runtime(path: Path) -> None:
-            names = ("verilated.cpp", "verilated_threads.cpp", "verilated_vcd_c.cpp")
-            unit = _unit(path.with_suffix(".cpp"), [include / name for name in names])
+            unit = _unit(path.with_suffix(".cpp"), [include / name for name in _RUNTIME])
             _run([*compiler, "-O1", "-DVL_TIME_CONTEXT", "-c", unit, "-o", path])
 
         version = (include / "verilated_config.h").read_bytes()
-        runtime = cached("runtime.o", [*compiler, version], make_runtime)
+        runtime = cached("runtime.o", [*compiler, version, *_RUNTIME], make_runtime)
 
         (folder / "top.v").write_text(verilog)
         options = ["--cc", "-O3", "--top-module", "top", "--timescale", "1ns/1ns", *macros]
-        options += ["--trace"] * trace
+        options += ["--trace" if trace else "--savable"]
         command: list[str | Path] = [verilator.program, *VERILATOR_FLAGS, *options, "top.v"]
         _run(command, folder, VERILATOR_ROOT=str(verilator.root))
         unit = _unit(folder / "all.cpp", [*sorted(folder.glob("obj_dir/*.cpp")), harness])
