@@ -1,13 +1,14 @@
 """What a radio does to a signal before the gateware gets it. None of this looks for bits."""
 
-from collections import deque
 from collections.abc import Callable, Iterator
 
 import numpy as np
 import soxr
 
-from tocsin.audio.blocks import Blocks, chunked
+from tocsin.audio.blocks import Blocks
+from tocsin.audio.blocks import chunked as chunked
 from tocsin.audio.recording import Recording
+from tocsin.radio.level import NOTHING, Leveller
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.errors import TocsinError
 from tocsin_sim.channel import FM_BANDWIDTH_HZ, Samples
@@ -39,25 +40,15 @@ def shifted(blocks: Blocks, rate: float, hertz: float) -> Iterator[Samples]:
         count += len(block)
 
 
-def levelled(blocks: Blocks) -> Iterator[Samples]:
-    """Audio at the station's clock, without its steady offset and peaking near full scale.
-
-    The gain holds while the last second's peak lies between a third of full scale and all of it, so
-    that a steady signal is not modulated by its own noise.
-    """
-    peaks: deque[float] = deque(maxlen=CLOCK_HZ // BLOCK_CLOCKS)
-    offset = gain = 0.0
-    for count, block in enumerate(chunked(blocks, BLOCK_CLOCKS), 1):
-        offset += (float(block.mean()) - offset) / min(count, 4 * CLOCK_HZ // BLOCK_CLOCKS)
-        block = block - offset
-        peaks.append(float(np.abs(block).max()))
-        peak = max(*peaks, 1e-6)
-        scaled = block * gain
-        if not 1 / 3 < peak * gain <= 1:
-            # What comes before the first overload, such as a signal's last bits, keeps its level.
-            start, gain = np.argmax(np.abs(scaled) > 1), 0.7 / peak
-            scaled[start:] = block[start:] * gain
-        yield scaled
+def levelled(blocks: Blocks, sustain_seconds: float = 0.2) -> Iterator[Samples]:
+    leveller, failure = Leveller(sustain_seconds), None
+    try:
+        yield from map(leveller.push, blocks)
+    except (TocsinError, KeyboardInterrupt) as error:
+        failure = error
+    yield leveller.push(NOTHING, last=True)
+    if failure:
+        raise failure
 
 
 def _from_zero(blocks: Blocks) -> Iterator[Samples]:
@@ -99,6 +90,7 @@ def ssb(recording: Recording) -> Iterator[Samples]:
 
 def station_audio(recording: Recording, radio: Callable[[Recording], Blocks]) -> Iterator[Samples]:
     """The recording as the audio pin wants it, heard through `radio` if it is I/Q."""
+    sustain = 0.5 if radio is ssb else 0.2
     if recording.is_iq:
-        return levelled(radio(recording))
-    return levelled(resampled(_from_zero(recording.blocks), recording.rate, CLOCK_HZ))
+        return levelled(radio(recording), sustain)
+    return levelled(resampled(_from_zero(recording.blocks), recording.rate, CLOCK_HZ), sustain)

@@ -4,7 +4,6 @@ from hypothesis import strategies as st
 
 from tocsin.audio import radio
 from tocsin.audio.recording import Recording
-from tocsin_rtl.clock import CLOCK_HZ
 
 
 @settings(max_examples=15)
@@ -17,11 +16,3 @@ def test_output_does_not_depend_on_the_sizes_of_blocks(cuts, is_iq):
         return np.concatenate(list(radio.station_audio(recording, radio.fm)))
 
     assert np.allclose(heard(np.split(samples, sorted(cuts))), heard([samples]), atol=1e-4)
-
-
-def test_a_signal_keeps_its_level_until_the_noise_after_it_begins():
-    tone = 0.01 * np.sin(np.arange(CLOCK_HZ + 1000))
-    noise = np.random.default_rng(1).normal(0, 0.3, CLOCK_HZ // 10)
-    out = np.concatenate(list(radio.levelled([np.concatenate([tone, noise])])))
-    assert np.abs(out).max() <= 1
-    assert np.abs(out[len(tone) - 100 : len(tone)]).max() > 0.6

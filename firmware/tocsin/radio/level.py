@@ -1,0 +1,137 @@
+"""Gain control that static crashes and clicks cannot move.
+
+The level is what the audio *sustains*. Whatever is louder but brief is left to clip at the pin,
+where the gateware knows it for a crash.
+"""
+
+from collections import deque
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tocsin_rtl.clock import CLOCK_HZ
+from tocsin_sim.channel import Samples
+
+_SLICE = CLOCK_HZ // 100  # the level is measured every 10 ms
+_SILENCE = 1e-6
+_USUAL, _LOWEST, _HIGHEST = 0.33, 0.2, 0.5  # of full scale
+_MEMORY_SLICES = 150
+_OFFSET_SLICES = 400
+# An ARQ burst is as brief as a crash, but it is a tone: its peak is steady, and 1.41 times its RMS.
+_TONE_SLICES, _TONE_CRESTS, _TONE_RIPPLE = 5, (1.3, 1.75), 1.35
+_WILD = 16  # times the size that one sample in fifty reaches
+
+NOTHING = np.zeros(0, np.float32)
+
+
+def tamed(samples: Samples) -> Samples:
+    """`samples` with any wild ones cut down, before a filter can ring on them."""
+    parts = np.ascontiguousarray(samples).view(np.float32)
+    sizes = np.sort(np.abs(parts[:: len(parts) // 500 | 1]))
+    limit = _WILD * sizes[-len(sizes) // 50] if len(sizes) else 0
+    if not limit or max(parts.max(), -parts.min()) <= limit:
+        return samples
+    return np.clip(parts, -limit, limit).view(samples.dtype)
+
+
+def _sustained(peaks: Samples, slices: int) -> float:
+    """The highest level that is kept up for so many slices in a row."""
+    return float(sliding_window_view(peaks, min(slices, len(peaks))).min(axis=1).max())
+
+
+class Leveller:
+    """Takes audio at the station's clock, and gives it back 0.16 s later at a third of full scale.
+
+    It also takes off any steady offset. The gain holds while the level stays within 4 dB, so that a
+    signal is not modulated by its own noise. Noise counts once it has lasted `sustain_seconds`.
+    """
+
+    _STEP, _AHEAD = 8 * _SLICE, 2
+
+    def __init__(self, sustain_seconds: float = 0.2) -> None:
+        self._sustain = round(sustain_seconds * CLOCK_HZ / _SLICE)
+        self._rest = NOTHING
+        self._held: deque[Samples] = deque()
+        self._peaks = self._tones = NOTHING
+        self._offset = self._gain = 0.0
+        self._slices = 0
+
+    def push(self, audio: Samples, last: bool = False) -> Samples:
+        """With `last`, all that is held comes out too."""
+        rest, out = np.concatenate([self._rest, audio], dtype=np.float32), [NOTHING]
+        while len(rest) >= self._STEP or (last and len(rest)):
+            self._measure(rest[: self._STEP])
+            rest = rest[self._STEP :]
+            if len(self._held) > self._AHEAD:
+                out.append(self._release())
+        self._rest = rest
+        while last and self._held:
+            out.append(self._release())
+        return np.concatenate(out)
+
+    def _measure(self, step: Samples) -> None:
+        rows = np.resize(step, (-(-len(step) // _SLICE), _SLICE))
+        self._slices += len(rows)
+        error = float(rows.mean()) - self._offset
+        self._offset += error * len(rows) / min(self._slices, _OFFSET_SLICES)
+        rows -= self._offset
+        peaks, rms = np.abs(rows).max(axis=1), np.sqrt(np.einsum("ij,ij->i", rows, rows) / _SLICE)
+        is_tone = (peaks > _TONE_CRESTS[0] * rms) & (peaks < _TONE_CRESTS[1] * rms)
+        self._peaks = np.concatenate([self._peaks, peaks])[-_MEMORY_SLICES:]
+        self._tones = np.concatenate([self._tones, peaks * is_tone])[-_MEMORY_SLICES:]
+        self._held.append(rows.ravel()[: len(step)])
+
+    def _level(self) -> float:
+        level = max(_sustained(self._peaks, self._sustain), _SILENCE)
+        if len(self._tones) >= _TONE_SLICES and self._tones.max() > level:
+            runs = sliding_window_view(self._tones, _TONE_SLICES)
+            lows = runs.min(axis=1)
+            level = max(level, float((lows * (runs.max(axis=1) <= _TONE_RIPPLE * lows)).max()))
+        return level
+
+    def _release(self) -> Samples:
+        step, level = self._held.popleft(), self._level()
+        scaled = step * np.float32(self._gain)
+        if level * self._gain < _LOWEST:
+            self._gain = _USUAL / level
+            return step * np.float32(self._gain)
+        # What comes before the louder sound, such as a signal's last bits, keeps its level.
+        if level * self._gain > _HIGHEST and (over := np.abs(scaled) > _HIGHEST).any():
+            start, self._gain = over.argmax(), _USUAL / level
+            scaled[start:] = step[start:] * self._gain
+        return scaled
+
+
+class Easer:
+    """The same for a beacon's bursts, whose quiet carrier the gateware must hear as quiet.
+
+    It looks 0.8 s ahead, so the gain is down before a burst begins. It comes up again slowly.
+    """
+
+    _STEP, _AHEAD = 20 * _SLICE, 4
+    _PEAK, _SUSTAIN_SLICES = 0.5, 12
+    _RISE = 0.4  # doublings in a step
+
+    def __init__(self) -> None:
+        self._rest = NOTHING
+        self._before: tuple[float, float] | None = None
+
+    def push(self, audio: Samples, last: bool = False) -> Samples:
+        rest, out = np.concatenate([self._rest, audio], dtype=np.float32), [NOTHING]
+        span = (1 + self._AHEAD) * self._STEP
+        while len(rest) >= span or (last and len(rest)):
+            out.append(self._eased(rest[: self._STEP], rest[:span]))
+            rest = rest[self._STEP :]
+        self._rest = rest
+        return np.concatenate(out)
+
+    def _eased(self, step: Samples, coming: Samples) -> Samples:
+        rows = np.resize(coming, (-(-len(coming) // _SLICE), _SLICE))
+        offset = float(rows.mean())
+        peaks = np.maximum(rows.max(axis=1) - offset, offset - rows.min(axis=1))
+        log_gain = np.log2(self._PEAK / max(_sustained(peaks, self._SUSTAIN_SLICES), _SILENCE))
+        before = self._before or (offset, log_gain)
+        self._before = after = offset, min(log_gain, before[1] + self._RISE)
+        along = np.arange(len(step), dtype=np.float32) / len(step)
+        offsets, log_gains = (a + float(b - a) * along for a, b in zip(before, after, strict=True))
+        return ((step - offsets) * np.exp2(log_gains)).astype(np.float32)
