@@ -1,6 +1,6 @@
 """Gathers each mode's routines and gives them, and their data, addresses."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from amaranth import Value
 
@@ -16,7 +16,7 @@ from tocsin_rtl.sequencer.assembly import (
     MicrocodeError,
     Operand,
 )
-from tocsin_rtl.sequencer.isa import Image, Op, Port, Source
+from tocsin_rtl.sequencer.isa import BANK_WORDS, Bank, Image, Op, Port, Source
 from tocsin_rtl.sequencer.microcode import Program
 from tocsin_rtl.sequencer.names import Routine, Symbols
 from tocsin_rtl.sequencer.optimiser import optimise
@@ -27,18 +27,26 @@ def compile_programs(mode: Value, programs: Mapping[int, Program]) -> Image:
     """An image that clears its variables, then runs the program for the value of `mode`.
 
     Only one program runs between resets, so their variables share RAM. So do the locals of any two
-    routines of which neither leads to the other.
+    routines of which neither leads to the other. Each program goes in the first bank of ROM that
+    has room for it.
     """
     symbols = Symbols()
     compiled: dict[Routine, Assembly] = {}
     entries = {key: symbols.routine(program.run) for key, program in programs.items()}
-    groups = [
-        [compiled[routine] for routine in _compile(entry, symbols, compiled)]
-        for entry in entries.values()
-    ]
+    reached = {
+        key: [compiled[routine] for routine in _compile(entry, symbols, compiled)]
+        for key, entry in entries.items()
+    }
+    groups = list(reached.values())
     # The counter of the loop that clears the variables lies just before them.
     variables = Block(Lifetime.SCRATCH, max(_size(_blocks(g, Lifetime.ZEROED)) for g in groups) + 1)
-    code = optimise([_boot(symbols, mode, entries, variables), *compiled.values()])
+
+    def linked(keys: tuple[int, ...]) -> list[Assembly]:
+        boot = _boot(symbols, mode, {key: entries[key] for key in keys}, variables)
+        return optimise([boot, *dict.fromkeys(a for key in keys for a in reached[key])])
+
+    banks = _fill_banks(programs, linked)
+    code = [assembly for bank in banks.values() for assembly in bank]
 
     addresses = dict.fromkeys(_blocks(code, Lifetime.SETTINGS), 0)
     ram = [0] * SETTINGS_BYTES
@@ -54,9 +62,28 @@ def compile_programs(mode: Value, programs: Mapping[int, Program]) -> Image:
     end = max(_place(addresses, _variables(group), start) for group in groups)
     if end > isa.RAM_WORDS:
         raise MicrocodeError(f"the data needs {end} words and RAM has {isa.RAM_WORDS}")
-    image = _encode(code, addresses, ram + [0] * (end - len(ram)))
-    image.sizes = {assembly.name: len(assembly.lines) for assembly in code}
+    image = Image(mode, [], ram + [0] * (end - len(ram)), [], [])
+    image.banks = [
+        Bank(list(keys), _encode(bank, addresses, image)) for keys, bank in banks.items()
+    ]
     return image
+
+
+def _fill_banks(
+    keys: Iterable[int], linked: Callable[[tuple[int, ...]], list[Assembly]]
+) -> dict[tuple[int, ...], list[Assembly]]:
+    """The code of each bank, under the keys of the programs that it holds."""
+    banks: dict[tuple[int, ...], list[Assembly]] = {}
+    for key in keys:
+        for others in [*banks, ()]:
+            code = linked((*others, key))
+            if (size := len(_lines(code))) <= BANK_WORDS:
+                banks.pop(others, None)
+                banks[*others, key] = code
+                break
+        else:
+            raise MicrocodeError(f"a program needs {size} words and a bank has {BANK_WORDS}")
+    return banks
 
 
 def _compile(
@@ -140,8 +167,8 @@ def _place(addresses: dict[Block, int], blocks: Iterable[Block], start: int) -> 
     return start
 
 
-def _encode(code: list[Assembly], addresses: Mapping[Block, int], ram: list[int]) -> Image:
-    image = Image([], ram, [], [])
+def _encode(code: list[Assembly], addresses: Mapping[Block, int], image: Image) -> list[int]:
+    """The words of one bank. The ports that they name are added to `image`."""
     labels, position = {}, 0
     for assembly in code:
         for item in assembly.items:
@@ -149,13 +176,12 @@ def _encode(code: list[Assembly], addresses: Mapping[Block, int], ram: list[int]
                 labels[item] = position
             else:
                 position += 1
-    if position > isa.ROM_WORDS:
-        raise MicrocodeError(f"the code needs {position} words and ROM has {isa.ROM_WORDS}")
 
+    words = []
     for line in _lines(code):
         argument = line.argument
         if isinstance(argument, Label):
-            image.rom.append(line.op * isa.ROM_WORDS + labels[argument])
+            words.append(line.op * isa.BANK_WORDS + labels[argument])
             continue
         number = argument.offset
         if isinstance(argument.base, Block):
@@ -166,5 +192,5 @@ def _encode(code: list[Assembly], addresses: Mapping[Block, int], ram: list[int]
                 ports.append(argument.base)
             number = ports.index(argument.base)
         fields = line.op * len(Source) + argument.source
-        image.rom.append(fields * isa.RAM_WORDS + number % isa.RAM_WORDS)
-    return image
+        words.append(fields * isa.RAM_WORDS + number % isa.RAM_WORDS)
+    return words

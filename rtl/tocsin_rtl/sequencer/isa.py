@@ -1,6 +1,6 @@
 """The sequencer's instructions: 16 bits each, around one signed 16-bit accumulator."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
@@ -10,7 +10,7 @@ from amaranth.lib import data
 WORD = signed(16)
 LITERAL = signed(10)
 RAM_WORDS = 1 << LITERAL.width
-ROM_WORDS = 1 << 12
+BANK_WORDS = 1 << 12  # as far as a jump can reach
 SCALE_BITS = WORD.width - 1
 
 
@@ -60,13 +60,19 @@ class Port:
 
 
 @dataclass
-class Image:
-    """All that a `Sequencer` is built from."""
+class Bank:
+    """One ROM, with the programs for `modes`. A jump cannot leave it."""
 
-    rom: list[int]
+    modes: list[int]
+    words: list[int]
+
+
+@dataclass
+class Image:
+    """All that a `Sequencer` is built from. `mode` chooses among the `banks`."""
+
+    mode: Any
+    banks: list[Bank]
     ram: list[int]
     inputs: list[Port]
     outputs: list[Port]
-    sizes: dict[str, int] = field(
-        default_factory=dict
-    )  # of each routine, with those that only it calls

@@ -34,15 +34,13 @@ class Sequencer(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         image = self._image
-        # Yosys 0.71 spoils the last words of a memory that ends partway through a block RAM's row.
-        depth = len(image.rom) + -len(image.rom) % _ROW_WORDS
-        m.submodules.rom = rom = memory.Memory(shape=16, depth=depth, init=image.rom)
         m.submodules.ram = ram = Ram(WORD, len(image.ram), image.ram)
-        fetch = rom.read_port()
-        instruction: Any = Instruction(fetch.data)
+        pc = Signal(range(max(len(bank.words) for bank in image.banks)))
+        next_pc = Signal.like(pc)
+        fetched = self._fetch(m, next_pc)
+        instruction: Any = Instruction(fetched)
         op, source, operand = instruction.op, instruction.source, instruction.operand
 
-        pc = Signal(range(len(image.rom)))
         index = Signal(range(len(image.ram)))
         held = Signal(WORD)  # the operand, when it is not in RAM
         in_ram, started, returning = Signal(), Signal(), Signal()
@@ -75,7 +73,7 @@ class Sequencer(wiring.Component):
 
         m.d.sync += [
             started.eq(1),
-            pc.eq(fetch.addr),
+            pc.eq(next_pc),
             pending.eq(runs & is_alu),
             pending_op.eq(op),
             in_ram.eq(source < Source.LITERAL),
@@ -100,12 +98,26 @@ class Sequencer(wiring.Component):
                     m.d.comb += taken.eq(condition)
 
         with m.If(returning):
-            m.d.comb += fetch.addr.eq(ram.r_data)
+            m.d.comb += next_pc.eq(ram.r_data)
         with m.Elif(runs & taken):
-            m.d.comb += fetch.addr.eq(fetch.data[: -len(op)])
+            m.d.comb += next_pc.eq(fetched[: -len(op)])
         with m.Else():
-            m.d.comb += fetch.addr.eq(Mux(runs, pc + 1, pc))
+            m.d.comb += next_pc.eq(Mux(runs, pc + 1, pc))
         return m
+
+    def _fetch(self, m: Module, address: Value) -> Value:
+        """The word at `address` in the present mode's bank, a clock later."""
+        word = Signal(Instruction.as_shape().size)
+        for number, bank in enumerate(self._image.banks):
+            # Yosys 0.71 spoils the last words of a memory that ends partway through a row.
+            depth = len(bank.words) + -len(bank.words) % _ROW_WORDS
+            rom = memory.Memory(shape=len(word), depth=depth, init=bank.words)
+            m.submodules[f"rom_{number}"] = rom
+            port = rom.read_port()
+            m.d.comb += port.addr.eq(address)
+            with m.If(self._image.mode.matches(*bank.modes) if number else 1):
+                m.d.comb += word.eq(port.data)
+        return word
 
     def _accumulate(self, m: Module, enable: Value, op: Value, operand: Value) -> Value:
         """The accumulator as it will be after this clock."""

@@ -8,6 +8,7 @@ from amaranth.lib import stream
 from amaranth.sim import Simulator
 
 from tocsin_rtl.link.protocol import Address
+from tocsin_rtl.sequencer import compiler
 from tocsin_rtl.sequencer.assembly import MicrocodeError
 from tocsin_rtl.sequencer.compiler import compile_programs
 from tocsin_rtl.sequencer.isa import WORD
@@ -80,9 +81,9 @@ class Calls(Harness):
         return first + second + (self.bump(1) > self.total - 1) + min(self.total, self.bump(-b))
 
 
-def simulate(program, inputs, count, settings=()):
+def simulate(program, inputs, count, settings=(), image=None):
     """The first `count` outputs, with both streams stalling and settings written at random."""
-    machine = Sequencer(compile_programs(Signal(), {0: program}))
+    machine = Sequencer(image or compile_programs(Signal(), {0: program}))
     rng, outputs = random.Random(1), []
 
     async def feed(ctx):
@@ -165,3 +166,18 @@ class TooWide(Harness):
 def test_what_the_sequencer_cannot_do_is_refused(kind, cause):
     with pytest.raises(MicrocodeError, match=cause):
         compile_programs(Signal(), {0: kind()})
+
+
+@pytest.mark.parametrize("mode", range(3))
+def test_programs_that_outgrow_a_bank_get_another(mode, monkeypatch):
+    kinds, chosen = [Arithmetic, Conditions, Loops], Signal(2, init=mode)
+    alone = [len(compile_programs(chosen, {0: kind()}).banks[0].words) for kind in kinds]
+    monkeypatch.setattr(compiler, "BANK_WORDS", max(alone))
+    programs = {key: kind() for key, kind in enumerate(kinds)}
+    image = compile_programs(chosen, programs)
+    assert len(image.banks) > 1
+    assert simulate(programs[mode], [5, 9], 1, image=image) == simulate(kinds[mode](), [5, 9], 1)
+
+    monkeypatch.setattr(compiler, "BANK_WORDS", max(alone) - 1)
+    with pytest.raises(MicrocodeError, match=f"needs {max(alone)} words"):
+        compile_programs(chosen, programs)
