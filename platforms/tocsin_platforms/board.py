@@ -41,6 +41,7 @@ class Board:
     cores: Sequence[str] = ("pocsag", "dsc", "nbdp", "beacon")
     usb_id: tuple[int, int] = FT2232H
     programmers: Sequence[Sequence[str]] = FT2232H_PROGRAMMERS
+    in_logic: Sequence[str] = ()  # memories to build from cells, for want of block RAM
 
     def resources(self) -> list[Resource]:
         """One for each port of an `Image`, under that port's name."""

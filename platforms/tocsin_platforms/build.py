@@ -11,20 +11,23 @@ from amaranth import Elaboratable, Module
 from amaranth.lib import io
 
 from tocsin_platforms import board as boards
-from tocsin_platforms import tools
+from tocsin_platforms import synthesis, tools
 from tocsin_platforms.board import Board
 from tocsin_platforms.clock import OSCILLATOR_HZ
 from tocsin_platforms.image import AudioIn, Image
 from tocsin_rtl import catalogue
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.errors import TocsinError
+from tocsin_rtl.sequencer.isa import BANK_WORDS
 
 # Words cross to the oscillator's domain in the middle of the station's period.
 _STATION_TARGET_HZ = 2 * CLOCK_HZ
-# Yosys 0.71 lets the undefined bits of a partly used block RAM spoil their neighbours, such as the
-# last words of the microcode. Defining them as soon as the blocks are chosen prevents that.
-_FILL_BLOCK_RAMS = "memory_libmap -lib +/ice40/brams.txt; setundef -zero -params t:$__ICE40_RAM4K_"
-_CELLS = {"ICESTORM_LC": "logic cells", "ICESTORM_RAM": "block RAMs", "ICESTORM_DSP": "multipliers"}
+CELLS = {
+    "ICESTORM_LC": "logic cells",
+    "ICESTORM_RAM": "block RAMs",
+    "ICESTORM_DSP": "multipliers",
+    "ICESTORM_SPRAM": "SPRAMs",
+}
 _STEPS = {"yosys": "Synthesising", "nextpnr-ice40": "Placing and routing", "icepack": "Packing"}
 
 
@@ -42,11 +45,14 @@ class Timing:
 
 @dataclass(frozen=True)
 class Build:
-    """`cells` has logic cells, block RAMs and multipliers; `clocks` has oscillator and station."""
+    """`cells` has logic cells, block RAMs, multipliers and SPRAMs; `clocks` has oscillator and
+    station; `rom` has the words of microcode in each bank.
+    """
 
     bitstream: Path
     cells: dict[str, Use]
     clocks: dict[str, Timing]
+    rom: Sequence[Use] = ()
 
     @property
     def timing_met(self) -> bool:
@@ -89,7 +95,8 @@ def build(
         bitstream.parent.mkdir(parents=True, exist_ok=True)
         bitstream.unlink(missing_ok=True)  # an old one must not pass for the result of a failure
         on_step(f"Elaborating {', '.join(cores)} for the {board.title}")
-        commands = _prepare(board, Image(cores, audio_in), bitstream)
+        image = Image(cores, audio_in)
+        commands = _prepare(board, image, bitstream)
     except OSError as error:
         raise TocsinError(
             f"cannot write in {bitstream.parent} ({error.strerror}): choose another --directory"
@@ -103,20 +110,19 @@ def build(
                 _check_fit(board, _cells(_log(bitstream)))
             raise TocsinError(f"{tool} failed ({tools.cause(done)}): see {bitstream.parent}")
     log = _log(bitstream)
-    return Build(bitstream, _cells(log), _clocks(log))
+    rom = [Use(words, BANK_WORDS) for words in image.station.rom]
+    return Build(bitstream, _cells(log), _clocks(log), rom)
 
 
 def _prepare(board: Board, image: Image, bitstream: Path) -> list[list[str]]:
     """Write Amaranth's build files beside `bitstream`, and return the commands that use them."""
     platform = board.platform()
-    multipliers = "-dsp" * platform.device.startswith("iCE40UP")
-    first_half = f"synth_ice40 {multipliers} -top {bitstream.stem} -run :map_ram"
     plan = platform.prepare(
         _Top(board, image),
         bitstream.stem,
         emit_src=False,
-        script_after_read="; ".join([tools.NO_COLLISIONS, first_half, _FILL_BLOCK_RAMS]),
-        synth_opts="-run map_ram:",
+        script_after_read=synthesis.first_steps(bitstream.stem, platform.device, board.in_logic),
+        synth_opts=synthesis.LAST_STEPS,
         # The oscillator has a constraint of its own, so this one falls to the station.
         nextpnr_opts=f"--freq {_STATION_TARGET_HZ / 1e6} --timing-allow-fail",
     )
@@ -133,8 +139,8 @@ def _log(bitstream: Path) -> str:
 
 
 def _cells(log: str) -> dict[str, Use]:
-    found = {cell: re.search(rf"{cell}: +(\d+)/ *(\d+)", log) for cell in _CELLS}
-    return {_CELLS[c]: Use(*map(int, m.groups())) if m else Use(0, 0) for c, m in found.items()}
+    found = {cell: re.search(rf"{cell}: +(\d+)/ *(\d+)", log) for cell in CELLS}
+    return {CELLS[c]: Use(*map(int, m.groups())) if m else Use(0, 0) for c, m in found.items()}
 
 
 def _clocks(log: str) -> dict[str, Timing]:

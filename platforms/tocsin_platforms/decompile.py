@@ -51,7 +51,9 @@ def decompile(image: Path, module: str, package: str, places: Mapping[str, str])
         f"module {module} (", f"module {module} (" + "".join(f"input {p}, " for p in unused)
     )
     icebox = _import_icebox(Path(program).resolve().parent)
-    return "\n".join([head, *_multipliers(icebox, image, nets), "endmodule"])
+    chip = icebox.iceconfig()
+    chip.read_file(str(image))
+    return "\n".join([head, *_hard_cells(icebox, chip, nets), "endmodule"])
 
 
 def _import_icebox(folder: Path) -> Any:
@@ -67,27 +69,35 @@ def _import_icebox(folder: Path) -> Any:
         sys.path.pop()
 
 
-def _multipliers(icebox: Any, image: Path, nets: Mapping[Segment, str]) -> Iterator[str]:
-    """The decompiler leaves multipliers out, so read their settings and connect them here."""
-    chip = icebox.iceconfig()
-    chip.read_file(str(image))
+def _hard_cells(icebox: Any, chip: Any, nets: Mapping[Segment, str]) -> Iterator[str]:
+    """The decompiler leaves multipliers and SPRAMs out, so read their settings and add them."""
 
     def setting(x: int, y: int, name: str) -> str:
         [bits] = (entry[0] for entry in chip.tile_db(x, y) if entry[1:] == ["IpConfig", name])
         return f"1'b{icebox.tileconfig(chip.tile(x, y)).match(bits):d}"
 
     for x, y in chip.dsp_tiles[0]:
-        segments = chip.get_dsp_nets_db(x, y)
-        outputs = [port for port in segments if re.fullmatch(r"O_\d+|CO", port)]
-        if not any(segments[port] in nets for port in outputs):
-            continue
-        # An input with no wire is low, but for the clock enable.
-        wires = {port: f"1'b{port == 'CE':d}" for port in segments}
-        wires |= {port: f"spare_{x}_{y}_{port}" for port in outputs}
-        yield from (f"wire {wires[port]};" for port in outputs)
-        wires |= {port: nets[segment] for port, segment in segments.items() if segment in nets}
         settings = {name: setting(*bit) for name, bit in chip.get_dsp_config_db(x, y).items()}
-        yield f"SB_MAC16 #({_by_name(settings)}) multiplier_{x}_{y} ({_by_name(wires)});"
+        kind = f"SB_MAC16 #({_by_name(settings)})"
+        yield from _instance(kind, f"multiplier_{x}_{y}", chip.get_dsp_nets_db(x, y), nets)
+    for number, ports in enumerate(icebox.spram_db.get(chip.device, {}).values()):
+        wires = {port: segment for port, segment in ports.items() if port != "SPRAM_EN"}
+        yield from _instance("SB_SPRAM256KA", f"spram_{number}", wires, nets)
+
+
+def _instance(
+    kind: str, name: str, segments: Mapping[str, Segment], nets: Mapping[Segment, str]
+) -> Iterator[str]:
+    """The cell whose ports are at `segments`, if any of its outputs is used."""
+    outputs = [port for port in segments if re.fullmatch(r"(O|DATAOUT)_\d+|CO", port)]
+    if not any(segments[port] in nets for port in outputs):
+        return
+    # An input with no wire is low, but for the clock enable.
+    wires = {port: f"1'b{port == 'CE':d}" for port in segments}
+    wires |= {port: f"spare_{name}_{port}" for port in outputs}
+    yield from (f"wire {wires[port]};" for port in outputs)
+    wires |= {port: nets[segment] for port, segment in segments.items() if segment in nets}
+    yield f"{kind} {name} ({_by_name(wires)});"
 
 
 def _by_name(bits: Mapping[str, str]) -> str:

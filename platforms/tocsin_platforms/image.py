@@ -33,14 +33,14 @@ class Image(wiring.Component):
     """
 
     def __init__(self, cores: Iterable[str], audio_in: AudioIn = AudioIn.I2S) -> None:
-        self._station, self._audio_in = Station(cores), audio_in
+        self.station, self._audio_in = Station(cores), audio_in
         members = {"oscillator": In(1), "rx": In(1, init=1), "tx": Out(1, init=1)}
         members |= {name: In(1) for name in pins.INPUTS} | {name: Out(1) for name in pins.OUTPUTS}
         super().__init__(members)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.station = station = self._station
+        m.submodules.station = station = self.station
         m.submodules.divider = divider = _on_oscillator(Divider())
         m.domains += [ClockDomain(name, reset_less=True) for name in ("fast", "sync")]
         m.d.comb += ClockSignal("fast").eq(self.oscillator)

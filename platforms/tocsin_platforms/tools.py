@@ -33,8 +33,3 @@ def cause(done: subprocess.CompletedProcess[str]) -> str:
     lines = [line.strip() for line in done.stdout.splitlines() if line.strip()]
     telling = (line for line in lines if re.search("error|unable|can't|fail", line, re.IGNORECASE))
     return next(telling, lines[-1] if lines else f"exit status {done.returncode}")
-
-
-# No design here reads a word in the clock that writes it, unless its port is transparent. Saying so
-# spares each block RAM some thirty cells that would settle such collisions.
-NO_COLLISIONS = "setparam -set COLLISION_X_MASK 1'b1 t:$memrd_v2 r:TRANSPARENCY_MASK=1'b0 %i"

@@ -38,6 +38,13 @@ class Station(wiring.Component):
         super().__init__()
         self.modes = catalogue.modes_of(cores)
         self.transmits = any(mode in LIMIT_SECONDS for mode in self.modes)
+        self._cores = catalogue.build(self.modes)
+
+    @property
+    def rom(self) -> list[int]:
+        """How many words of microcode each bank of the sequencer's ROM holds."""
+        images = (core.image for _, core in self._cores.values() if hasattr(core, "image"))
+        return [len(bank.words) for image in images for bank in image.banks]
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -52,7 +59,7 @@ class Station(wiring.Component):
         )
 
         cores: list[tuple[Value, Core]] = []
-        for name, (modes, core) in catalogue.build(self.modes).items():
+        for name, (modes, core) in self._cores.items():
             active = mode.matches(*modes)
             m.submodules[name] = ResetInserter(restart | ~active)(core)
             m.d.comb += core.mode.eq(mode)

@@ -13,33 +13,31 @@ from amaranth.back import rtlil
 
 from benchmarks.report import BUILD, publish
 from tocsin_platforms import board as boards
-from tocsin_platforms import tools
-from tocsin_platforms.build import build
+from tocsin_platforms import synthesis, tools
+from tocsin_platforms.build import CELLS, build
 from tocsin_rtl.link.protocol import CORES
 from tocsin_rtl.station import Station
 
-CELLS = {"logic_cells": "ICESTORM_LC", "block_rams": "ICESTORM_RAM", "multipliers": "ICESTORM_DSP"}
 
-
-def synthesise(design, folder, options=""):
+def synthesise(design, folder, steps):
     (folder / "top.il").write_text(rtlil.convert(design, name="top"))
-    script = f"read_rtlil top.il; {tools.NO_COLLISIONS}; "
-    script += f"synth_ice40 -dsp {options} -top top -json top.json"
+    script = f"read_rtlil top.il; {steps} -top top -json top.json"
     done = tools.run("yosys", "-q", "-p", script, folder=folder)
     assert done.returncode == 0, done.stdout
 
 
 def area(design):
     with tempfile.TemporaryDirectory() as name:
-        synthesise(design, Path(name))
+        first = synthesis.first_steps("top", "iCE40UP5K")
+        synthesise(design, Path(name), f"{first}; synth_ice40 {synthesis.LAST_STEPS}")
         arguments = ("--up5k", "--package", "sg48", "--json", "top.json", "--pack-only")
         log = tools.run("nextpnr-ice40", *arguments, folder=Path(name)).stdout
-    return {key: int(re.search(rf"{cell}: +(\d+)/", log)[1]) for key, cell in CELLS.items()}
+    return {key: int(re.search(rf"{cell}: +(\d+)/", log)[1]) for cell, key in CELLS.items()}
 
 
 def parts(design):
     with tempfile.TemporaryDirectory() as name:
-        synthesise(design, Path(name), "-noflatten")
+        synthesise(design, Path(name), "synth_ice40 -dsp -noflatten -no-rw-check")
         modules = json.loads(Path(name, "top.json").read_text())["modules"]
     for name, module in sorted(modules.items()):
         kinds = [cell["type"] for cell in module["cells"].values()]
@@ -51,7 +49,7 @@ def parts(design):
 def main(seed):
     stations = [[core] for core in CORES] + [[core for core in CORES if core != "pager"]]
     rows = [[", ".join(cores), *area(Station(cores)).values()] for cores in stations]
-    publish("area", ["Cores", "Logic cells", "Block RAMs", "Multipliers"], rows)
+    publish("area", ["Cores", "Logic cells", "Block RAMs", "Multipliers", "SPRAMs"], rows)
 
     rows = []
     for name in boards.names():

@@ -24,6 +24,7 @@ def _facts(built: Build) -> dict[str, Any]:
     return {
         "bitstream": str(built.bitstream),
         **{kind.lower().replace(" ", "_"): use.used for kind, use in built.cells.items()},
+        "rom_words": [bank.used for bank in built.rom],
         "timing_met": built.timing_met,
         "max_hz": {name: clock.reached_hz for name, clock in built.clocks.items()},
     }
@@ -34,6 +35,8 @@ def _describe(built: Build) -> None:
     for kind, use in built.cells.items():
         if use.available:
             say(f"{kind}: {use.used:,} of {use.available:,}")
+    for number, bank in enumerate(built.rom, 1):
+        say(f"microcode ROM, bank {number}: {bank.used:,} of {bank.available:,} words")
     for name, clock in built.clocks.items():
         say(
             f"{name} clock: reaches {clock.reached_hz / 1e6:g} MHz, needs {clock.needed_hz / 1e6:g}"
@@ -74,7 +77,7 @@ def _describe(built: Build) -> None:
 def command(
     name: str, cores: str | None, audio_in: str, directory: Path, flashing: bool, as_json: bool
 ) -> None:
-    """Build a bitstream, and report its cells and timing.
+    """Build a bitstream, and report its cells, ROM and timing.
 
     The first build also compiles the tools, which takes a few minutes.
     """

@@ -1,4 +1,4 @@
-"""Lattice's iCE40-HX8K breakout board. It has no multipliers, and room to make them of logic."""
+"""Lattice's iCE40-HX8K breakout board. It has no multipliers or SPRAMs, but logic to spare."""
 
 from amaranth_boards.ice40_hx8k_b_evn import ICE40HX8KBEVNPlatform
 
@@ -14,4 +14,5 @@ BOARD = Board(
         Header("J2", "j_2", PANEL, (29, 30, 33, 34, 35, 36, 37, 38)),
     ],
     built_in={"sending_lamp": ("led", 0), "lock_lamp": ("led", 1)},
+    in_logic=("ids.table", "synthesiser.table"),
 )

@@ -203,11 +203,19 @@ class BerlekampDecoder(wiring.Component):
             m.d.comb += ram.address.eq(second)
             m.d.sync += [element.eq(ram.r_data), steps.eq(0)]
             m.next = "MULTIPLY"
+            with m.If(grows & (product == _Product.LOCATOR)):
+                m.next = "KEEP"
+
+        with m.State("KEEP"):  # the locator's old term becomes the correction's
+            m.d.comb += [ram.address.eq(correction), ram.write.eq(1)]
+            m.next = "READ AGAIN"
+
+        with m.State("READ AGAIN"):
+            m.d.comb += ram.address.eq(second)
+            m.next = "MULTIPLY"
 
         with m.State("MULTIPLY"):
             m.d.comb += ram.address.eq(second)
-            with m.If(grows & (product == _Product.LOCATOR) & (steps == 0)):
-                m.d.comb += [ram.address.eq(correction), ram.write.eq(1)]
             m.d.sync += [element.eq(self._times_alpha()), steps.eq(steps + 1)]
             with m.If(ram.r_data.bit_select(steps[:-1], 1)):
                 m.d.sync += total.eq(total ^ element)
