@@ -31,7 +31,8 @@ class Board:
 
     Each signal in `tocsin_platforms.pins` is either on one of `headers` or `built_in`, which gives
     the name and number of the platform's resource. `cores` are built unless others are asked for.
-    Each of `programmers` is a command that takes a bitstream's path.
+    Each of `programmers` is a command that takes a bitstream's path. It is not `numbered` if its
+    maker counts a header's pins in another way than amaranth-boards does.
     """
 
     title: str
@@ -42,6 +43,7 @@ class Board:
     usb_id: tuple[int, int] = FT2232H
     programmers: Sequence[Sequence[str]] = FT2232H_PROGRAMMERS
     in_logic: Sequence[str] = ()  # memories to build from cells, for want of block RAM
+    numbered: bool = True
 
     def resources(self) -> list[Resource]:
         """One for each port of an `Image`, under that port's name."""
@@ -58,7 +60,10 @@ class Board:
                 places[name] = Pins(place, dir=direction, invert=name == "button")
         return [
             Resource("oscillator", 0, *oscillator.ios, oscillator.clock, Attrs(GLOBAL=True)),
-            *(Resource(name, 0, p, Attrs(PULLUP=int(p.dir == "i"))) for name, p in places.items()),
+            *(
+                Resource(name, 0, p, Attrs(PULLUP=int(name in pins.PULLED_UP)))
+                for name, p in places.items()
+            ),
         ]
 
     def package_pins(self) -> dict[str, str]:

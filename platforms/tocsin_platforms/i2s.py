@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth import Cat, ClockDomain, ClockSignal, Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
@@ -34,13 +34,21 @@ class I2s(wiring.Component):
         m = Module()
         count = Signal(range(FRAME_CLOCKS))
         phase, slot = count[: exact_log2(_BIT_CLOCKS)], count[exact_log2(_BIT_CLOCKS) : -1]
-        will_rise, will_fall = phase == _BIT_CLOCKS // 2 - 1, phase.all()
+        has_risen, will_fall = phase == _BIT_CLOCKS // 2, phase.all()
         m.d.sync += count.eq(count + 1)
         m.d.comb += [self.sclk.eq(phase[-1]), self.lrck.eq(count[-1])]
 
+        # The CS5343 changes its bit when SCLK falls, and vouches for it only from 10 ns before
+        # SCLK rises until 40 ns after (DS687F4, page 9). With the delay of the pins, the clock
+        # that raises SCLK is too early for that. Half a clock later is inside it.
+        m.domains.between = ClockDomain(clk_edge="neg", reset_less=True, local=True)
+        sampled = Signal()
+        m.d.comb += ClockSignal("between").eq(ClockSignal())
+        m.d.between += sampled.eq(self.adc_data)
+
         # A word's highest bit fills slot 1, one after the edge of LRCK.
-        with m.If(will_rise):
-            m.d.sync += self.heard.payload.eq(Cat(self.adc_data, self.heard.payload))
+        with m.If(has_risen):
+            m.d.sync += self.heard.payload.eq(Cat(sampled, self.heard.payload))
         m.d.comb += self.heard.valid.eq(will_fall & ~self.lrck & (slot == SAMPLE.width))
 
         total = Signal(signed(SAMPLE.width + len(count)))

@@ -80,7 +80,8 @@ def cs5343(chip, left, right, seconds):
     """Feeds `adc_data` as the converter would in slave mode. `left` and `right` take seconds.
 
     It learns the clocks first, and relies on their repeating. The sheet promises a bit only just
-    around SCLK's rise, so at all other times the pin has the wrong one.
+    around SCLK's rise at the pin, which is in the clock after the one that raises it. At all other
+    times the pin has the wrong bit.
     """
     outputs = chip.run(np.zeros(4096))
     lrck = chip.pin(outputs, "adc_lrck")
@@ -92,8 +93,8 @@ def cs5343(chip, left, right, seconds):
     words = np.rint(np.transpose([left(times), right(times)]) * (1 << WORD_BITS - 1)).astype(int)
     bits = words[:, :, None] >> np.arange(WORD_BITS)[::-1] & 1
     sdout = np.zeros((len(times), ratio), np.uint8)
-    for step in (-1, 0, 1):
-        sdout[:, slots[0] - start + step] = bits ^ (step != 0)
+    for step in (-1, 0, 1, 2):
+        sdout[:, slots[0] - start + step] = bits ^ (step != 1)
     chip.feed(chip.pack(adc_data=sdout.ravel()))
 
 

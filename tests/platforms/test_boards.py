@@ -5,7 +5,7 @@ import pytest
 from tests.platforms import manual
 from tests.support.command import refusal
 from tocsin_platforms import board as boards
-from tocsin_platforms import pins
+from tocsin_platforms import pinout, pins
 from tocsin_platforms.flash import flash
 from tocsin_rtl.errors import TocsinError
 
@@ -24,13 +24,22 @@ def test_every_signal_has_a_pin_of_its_own_that_the_flash_does_not_use(board):
     assert not flash_pins & set(places.values())
 
 
-@pytest.mark.parametrize("board", [*map(boards.named, boards.names())], ids=boards.names())
-def test_the_manual_has_the_pins_that_are_built(board):
-    printed = {row["Signal"]: row[board.title] for row in manual.table("boards.md", "Signal")}
-    assert set(printed) == {*pins.INPUTS, *pins.OUTPUTS}
-    for header in board.headers:
-        for signal, number in zip(header.signals, header.numbers, strict=False):
-            assert printed[signal] == f"{header.label} {number}"
+def test_the_manual_has_the_pins_that_are_built():
+    assert f"\n{pinout.table()}\n\n" in (manual.DOCS / "boards.md").read_text()
+    printed = {row["Signal"] for row in manual.table("boards.md", "Signal")}
+    assert printed == {*pins.INPUTS, *pins.OUTPUTS}
+
+
+def test_the_icesugar_is_wired_by_the_fpgas_pins_and_by_no_socket_number():
+    places = pinout.places(boards.named("icesugar"))
+    assert (places["homing_121"], places["dds_sclk"]) == ("PMOD3, **23**", "PMOD3, **32**")
+    assert pinout.places(boards.named("icebreaker"))["ptt"] == "PMOD1B 1, **43**"
+
+
+@pytest.mark.parametrize("board", every_board(), ids=lambda board: board.title)
+def test_every_input_is_pulled_up_but_the_converters_mode_strap(board):
+    pulled = {resource.name for resource in board.resources() if resource.attrs.get("PULLUP")}
+    assert pulled == {"rx", "data_in", "q_in", "button"}
 
 
 def test_the_icebreaker_has_the_pmod_i2s2s_pin_out_and_drives_none_of_its_own_buttons():
@@ -59,8 +68,22 @@ def install(tmp_path, monkeypatch):
 def test_the_next_programmer_is_tried_when_one_fails(install, tmp_path):
     first, second = install("openFPGALoader", "exit 1"), install("iceprog")
     assert flash(boards.named("icebreaker"), tmp_path / "a.bin") == "iceprog"
-    assert first.read_text() == f"-b ice40_generic {tmp_path}/a.bin\n"
+    assert first.read_text() == f"-b ice40_generic {tmp_path}/a.bin --write-flash --verify\n"
     assert second.read_text() == f"{tmp_path}/a.bin\n"
+
+
+@pytest.mark.parametrize(
+    "said", ["Wait for CDONE \033[31mFAIL\033[0m", "Fail", "Verification failed at 4096"]
+)
+def test_a_failure_that_openfpgaloader_only_prints_is_a_failure(install, tmp_path, said):
+    install("openFPGALoader", f'echo "Parse file DONE"; echo "{said}"')
+    with pytest.raises(TocsinError, match=r"openFPGALoader: [\w ]*(FAIL|[Ff]ail).*flash it again"):
+        flash(boards.named("icebreaker"), tmp_path / "a.bin")
+
+
+def test_the_name_of_a_folder_is_no_failure(install, tmp_path):
+    install("openFPGALoader", 'echo "Open $3 DONE"')
+    assert flash(boards.named("icebreaker"), tmp_path / "failed" / "a.bin") == "openFPGALoader"
 
 
 def test_a_board_that_is_not_found_brings_up_usb_permissions(install, tmp_path):

@@ -17,4 +17,5 @@ BOARD = Board(
     built_in={"sending_lamp": ("led_r", 0), "lock_lamp": ("led_g", 0)},
     usb_id=(0x1D50, 0x602B),
     programmers=[["icesprog"]],
+    numbered=False,  # MuseLab counts each Pmod's second row from the other end
 )
