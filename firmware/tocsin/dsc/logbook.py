@@ -3,11 +3,13 @@
 import json
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from tocsin.dsc.fix import now_utc
 from tocsin.dsc.received import ReceivedCall
+from tocsin.meaning.clock import now_utc
+from tocsin.storage.backlog import Backlog
 from tocsin.storage.database import Database
 from tocsin.storage.home import home
 from tocsin_rtl.dsc.interface import Verdict
@@ -36,8 +38,10 @@ class Logbook:
     def __init__(self, path: Path | None = None) -> None:
         self.path = path or home() / "dsc.sqlite"
         self._file = Database(self.path, "DSC log", b"TDSC", VERSION, _TABLE)
+        self._backlog = Backlog(self._file, "INSERT INTO calls VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)")
 
     def add(self, received: ReceivedCall, band: Band) -> None:
+        """It never waits: what cannot be stored now is stored as soon as it can be."""
         message = received.to_json()
         heading = [now_utc().isoformat(timespec="seconds"), band.name.lower()]
         row = [
@@ -45,15 +49,19 @@ class Logbook:
             *(message[key] for key in ("ok", "type", "from", "to")),
             json.dumps(message),
         ]
+        self._backlog.add(row)
+
+    def last_number(self) -> int:
         with self._file.open() as database:
-            database.execute("INSERT INTO calls VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", row)
+            return int(database.execute("SELECT max(number) FROM calls").fetchone()[0] or 0)
 
     def latest(self, count: int, up_to: int | None = None) -> list[Entry]:
         """The last `count` entries, or the last up to that number, oldest first."""
         query = """SELECT number, received, band, message FROM calls
-            WHERE number <= coalesce(?, number) ORDER BY number DESC LIMIT ?"""
+            WHERE number <= coalesce(?, number) ORDER BY number DESC"""
         with self._file.open() as database:
-            return [_entry(*row) for row in database.execute(query, (up_to, count))][::-1]
+            entries = self._file.readable(database.execute(query, (up_to,)), _entry)
+            return list(islice(entries, count))[::-1]
 
 
 def _entry(number: int, received: str, band: str, text: str) -> Entry:
@@ -66,4 +74,5 @@ def _entry(number: int, received: str, band: str, text: str) -> Entry:
         message["expansion_lost"],
         message["channel_select"],
     )
+    call.to_json()  # it must make sense now, and not fail half way through a listing
     return Entry(number, datetime.fromisoformat(received), Band[band.upper()], call)

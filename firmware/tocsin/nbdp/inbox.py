@@ -1,14 +1,18 @@
 """Which NAVTEX messages to show, and the store that remembers them (IMO MSC.148(77))."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from itertools import islice
 from pathlib import Path
 
 from tocsin.nbdp.navtex import Exclusions, Header
 from tocsin.nbdp.telex import Telex, TelexMode
+from tocsin.storage.backlog import Backlog
 from tocsin.storage.database import Database
 from tocsin.storage.home import home
+from tocsin_rtl.errors import TocsinError
 
 VERSION = 1
 GOOD_RATE = 0.04  # a copy with fewer errors than this makes later ones unwanted
@@ -27,31 +31,35 @@ class Store:
         self._file = Database(
             path or home() / "navtex.sqlite", "NAVTEX log", b"TNTX", VERSION, _TABLE
         )
+        self._backlog = Backlog(self._file, "INSERT INTO messages VALUES (NULL, ?, ?, ?, ?, ?)")
 
     def add(self, telex: Telex, when: datetime) -> None:
+        """It never waits: what cannot be stored now is stored as soon as it can be."""
         row = (_stamp(when), str(telex.header), telex.complete, telex.error_rate, telex.text)
-        with self._file.open() as database:
-            database.execute("INSERT INTO messages VALUES (NULL, ?, ?, ?, ?, ?)", row)
+        self._backlog.add(row)
 
     def has_good_copy(self, header: Header, since: datetime) -> bool:
+        """While the file cannot be read, a message is shown again rather than missed."""
+        for received, identity, complete, error_rate, _ in self._backlog.waiting():
+            if identity == str(header) and complete and error_rate < GOOD_RATE:
+                return bool(received > _stamp(since))
         query = """SELECT 1 FROM messages
             WHERE identity = ? AND complete AND error_rate < ? AND received > ?"""
-        with self._file.open() as database:
+        with suppress(TocsinError), self._file.open(wait=0) as database:
             return bool(database.execute(query, (str(header), GOOD_RATE, _stamp(since))).fetchone())
+        return False
 
     def latest(self, count: int) -> list[tuple[datetime, Telex]]:
         """The last `count` messages, oldest first."""
-        query = (
-            "SELECT received, identity, complete, text FROM messages ORDER BY number DESC LIMIT ?"
-        )
+        query = "SELECT number, received, identity, complete, text FROM messages ORDER BY 1 DESC"
         with self._file.open() as database:
-            return [
-                (
-                    datetime.fromisoformat(received),
-                    Telex(TelexMode.NAVTEX, text, bool(complete), header=Header.parse(identity)),
-                )
-                for received, identity, complete, text in database.execute(query, (count,))
-            ][::-1]
+            return list(islice(self._file.readable(database.execute(query), _entry), count))[::-1]
+
+
+def _entry(_: int, received: str, identity: str, whole: int, text: str) -> tuple[datetime, Telex]:
+    telex = Telex(TelexMode.NAVTEX, text, bool(whole), header=Header.parse(identity))
+    telex.to_json()  # it must make sense now, and not fail half way through a listing
+    return datetime.fromisoformat(received), telex
 
 
 def _stamp(when: datetime) -> str:
