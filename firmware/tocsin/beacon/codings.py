@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from tocsin.meaning import typed
+
 Value = bool | int | float | str | None
 
 _BAUDOT = dict(
@@ -109,9 +111,9 @@ class Digits(Coding):
         return f"{raw:0{self.count}}"
 
     def encode(self, value: Any, width: int) -> int:
-        if not re.fullmatch(f"[0-9]{{{self.count}}}", value):
+        if not re.fullmatch(f"[0-9]{{{self.count}}}", digits := typed.ungrouped(value)):
             raise ValueError
-        return int(value)
+        return int(digits)
 
     def hint(self, width: int) -> str:
         return f"{self.count} digits"

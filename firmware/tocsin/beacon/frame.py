@@ -7,6 +7,7 @@ from typing import Self
 
 from tocsin.beacon import t001, t018
 from tocsin.beacon.bits import Bits, ones
+from tocsin.meaning import typed
 from tocsin_rtl.beacon import air
 from tocsin_rtl.errors import TocsinError
 
@@ -41,7 +42,7 @@ class Frame:
     @classmethod
     def from_hex(cls, text: str) -> Self:
         """Any length in circulation, in either case, with or without spaces."""
-        digits = re.sub(r"[\s:_-]", "", text).upper().removeprefix("0X")
+        digits = re.sub(r"[\s:_-]", "", typed.field(text)).upper().removeprefix("0X")
         shown = repr(text if len(text) <= 100 else f"{text[:100]}...")
         if not re.fullmatch("[0-9A-F]+", digits):
             raise TocsinError(f"{shown} is not hex: give a beacon's message or ID in 0-9 and A-F")

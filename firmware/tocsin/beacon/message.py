@@ -91,6 +91,8 @@ class Beacon:
         }
         usable = set(layout.names(parts))
         _take_country(values, "mmsi_last6" in usable)
+        if protocol == t018.PROTOCOL and "latitude" in values:
+            values = t018.with_fix(values)
         bits = layout.write(parts, Bits(), values)
         unused = [name for name in values if name not in _PLACE]
         if "latitude" in values and "latitude" not in _read(parts, bits):

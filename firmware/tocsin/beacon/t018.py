@@ -2,7 +2,7 @@
 
 from tocsin.beacon.bits import Bits, ones
 from tocsin.beacon.codings import Bands, Baudot, Choice, Designator, Digits, Hex, Number
-from tocsin.beacon.layout import Field, Layout, Mark, Spare, flag, named_cases
+from tocsin.beacon.layout import Field, Layout, Mark, Spare, Values, flag, named_cases, read, write
 from tocsin.beacon.places import Grid
 from tocsin.beacon.t001 import ACTIVATION, NO_OPERATOR
 
@@ -147,6 +147,15 @@ LAYOUT: Layout = [
     ),
     ROTATING,
 ]
+
+
+def with_fix(values: Values) -> Values:
+    """`values`, which hold a position, with the fix that goes with it unless they name one."""
+    found: Values = {}  # only some rotating fields speak of the fix
+    read(LAYOUT, write(LAYOUT, Bits(), dict(values)), found)
+    implied: Values = {"fix": "3D" if "altitude_m" in values else "2D", "minutes_since_fix": 0}
+    usable = {name: value for name, value in implied.items() if name in found}
+    return values if "fix" in values else usable | values
 
 
 def hex_id(bits: Bits) -> str:

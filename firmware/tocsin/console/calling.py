@@ -9,7 +9,7 @@ from tocsin.dsc.call import Call
 from tocsin.dsc.commands import Nature, Telecommand, name_of
 from tocsin.dsc.controller import Controller
 from tocsin.dsc.fields import Channel, Frequency
-from tocsin.dsc.fix import Fix, typed_fix
+from tocsin.dsc.fix import Fix, newest, typed_fix
 from tocsin.dsc.identity import Identity
 from tocsin.dsc.logbook import Logbook
 from tocsin.dsc.procedures import Procedures, caution
@@ -55,7 +55,7 @@ class DscDesk(Desk):
         )
 
     def _fix(self) -> Fix | None:
-        return self._typed or self._locate()
+        return newest(self._typed, self._locate())
 
     @property
     def _procedures(self) -> Procedures:
@@ -114,9 +114,7 @@ class DscDesk(Desk):
         return bool(self._last and self._last.is_distress)
 
     def _call(self, mmsi: str, working: str) -> None:
-        if self._band is Band.VHF and not (working.isascii() and working.isdigit()):
-            raise TocsinError(f"{working!r} is no channel: give its number")
-        where = Channel(int(working)) if self._band is Band.VHF else Frequency.parse(working)
+        where = (Channel if self._band is Band.VHF else Frequency).parse(working)
         own, voice = self._procedures.identity, VOICE[self._band]
         tx = where if self._band is Band.HF else None
         self._procedures.submit(compose.call(own, Identity.parse(mmsi), voice, where, tx))

@@ -8,13 +8,14 @@ from tocsin.dsc.access import Access
 from tocsin.dsc.alarms import Alarms
 from tocsin.dsc.fix import Fix, place_of
 from tocsin.dsc.logbook import Logbook
-from tocsin.dsc.procedures import Procedures
+from tocsin.dsc.procedures import DISTRESS_KHZ, Procedures
 from tocsin.dsc.received import ReceivedCall
 from tocsin.dsc.receiver import Monitor
 from tocsin.dsc.sender import GRACE_SECONDS, Transmission, went_out_whole
+from tocsin.link import dds
 from tocsin.link.driver import STEP_SECONDS, BoardReset, Driver, Event
 from tocsin_rtl.dsc.interface import SENSING_BITS, Kind
-from tocsin_rtl.errors import TocsinError
+from tocsin_rtl.fsk.interface import Band
 
 log = logging.getLogger(__name__)
 
@@ -26,21 +27,28 @@ class Controller(Monitor):
     With no `procedures` it never transmits. `on_sent` is told of each transmission when it is over,
     and whether the board confirmed that it went out whole. Nothing is ever sent twice for want of
     that. `sending` is what is on the air now.
+
+    A DDS that has been tuned goes to the distress frequency that the channel pins name, and back,
+    for an alert on several frequencies and for a reply while scanning; with `on_distress_channels`,
+    for every MF/HF call.
     """
 
     procedures: Procedures | None = None
     locate: Callable[[], Fix | None] = lambda: None
     logbook: Logbook | None = None
     on_sent: Callable[[Transmission, bool], None] = lambda transmission, whole: None
+    on_distress_channels: bool = False
+    dds_setting: dds.Setting | None = None  # if the DDS was tuned before this driver was opened
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.sending: Transmission | None = None
         self._alarms = Alarms(self.tuning.band, self.addresses)
         self._access: Access | None = None
+        self._dds_moved = False
 
     def start(self, driver: Driver) -> None:
-        self._driver = driver
+        self._driver, driver.dds = driver, driver.dds or self.dds_setting
         self._finish(whole=False)
         self._tune(self.channels)
 
@@ -78,10 +86,7 @@ class Controller(Monitor):
         if self.procedures:
             self.procedures.heard(received)
         if self.logbook:
-            try:
-                self.logbook.add(received, self.tuning.band)
-            except TocsinError as error:
-                log.warning("%s", error)  # a full disk must not end the watch
+            self.logbook.add(received, self.tuning.band)
         return received
 
     def _tune(self, channels: range) -> None:
@@ -108,13 +113,23 @@ class Controller(Monitor):
             and self._access
             and self._access.is_granted(now, self.busy or now < self._sensed_at)
         ):
+            self._move_dds(due, procedures)
             procedures.begun(due)
             self.sending, self._access = due, None
             self._overdue_at = now + due.seconds + GRACE_SECONDS
             self._driver.enqueue(due.orders())
 
+    def _move_dds(self, due: Transmission, procedures: Procedures) -> None:
+        several = len(self.channels) > 1 or procedures.has_used_several_channels
+        if due.band is Band.HF and (several or self.on_distress_channels):
+            dds.move(self._driver, DISTRESS_KHZ[due.channel] * 1e3)
+            self._dds_moved = True
+
     def _finish(self, whole: bool) -> None:
         sent, self.sending = self.sending, None
+        if self._dds_moved:
+            self._dds_moved = False
+            dds.move_back(self._driver)
         if sent:
             if self.procedures:
                 self.procedures.ended(self._driver.now())

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import time
-from decimal import Decimal
 from typing import Self
 
+from tocsin.meaning import typed
 from tocsin.meaning.position import TICKS_PER_MINUTE, Position, split_angle
 from tocsin_rtl.dsc.air import NO_INFORMATION
 from tocsin_rtl.errors import TocsinError
@@ -20,6 +20,7 @@ ELEMENT_SYMBOLS = 3  # of a frequency or channel; one more for a frequency to 10
 OWN_POSITION = 55  # says that a position stands in place of the frequencies
 ODD_NUMBER, EVEN_NUMBER = 105, 106
 
+_SIMPLEX = {"a": 1000, "b": 2000}
 _UNKNOWN_POSITION, _UNKNOWN_TIME = "9" * 10, "8888"
 
 
@@ -165,12 +166,8 @@ class Frequency:
 
     @classmethod
     def parse(cls, text: str) -> "Frequency":
-        found = re.fullmatch(r"([0-9]{1,8}(?:\.[0-9]{0,6})?) ?([km]hz)?", text.strip().lower())
-        if found is None:
-            raise TocsinError(
-                f"cannot read the frequency {text!r}: give kHz, such as 8291 or 8376.5"
-            )
-        return cls(int(Decimal(found[1]) * (10**6 if found[2] == "mhz" else 1000)))
+        """In kHz, unless it names its unit."""
+        return cls(int(typed.hertz(text, unit=1000)))
 
     @property
     def is_fine(self) -> bool:
@@ -190,6 +187,14 @@ class Channel:
 
     number: int
     is_vhf: bool = True
+
+    @classmethod
+    def parse(cls, text: str) -> "Channel":
+        """A VHF channel such as `72`, `ch72` or `22A`. A is the ship's side, and B the coast's."""
+        pattern = r"(?:vhf ?)?(?:ch(?:an(?:nel)?)?\.?[ -]?)?(?:([0-9]{1,2}) ?([ab])|([0-9]{1,5}))"
+        if not (found := re.fullmatch(pattern, typed.field(text).lower())):
+            raise TocsinError(f"{text!r} is no VHF channel: give one such as 6, 72 or 22A")
+        return cls(int(found[3]) if found[3] else int(found[1]) + _SIMPLEX[found[2]])
 
     def symbols(self) -> list[int]:
         return symbols_of(f"{9 if self.is_vhf else 3}{self.number:05}")

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Self
 
 from tocsin.dsc.fields import Symbols, digits_of, symbols_of
+from tocsin.meaning import typed
 from tocsin.meaning.countries import country_name
 from tocsin_rtl.errors import TocsinError
 
@@ -51,7 +52,7 @@ class Identity:
     @classmethod
     def parse(cls, text: str, field: str = "the MMSI") -> Self:
         """Read what a user typed. `field` names it if it is refused."""
-        digits = re.sub("[ -]", "", text)
+        digits = typed.ungrouped(text)
         if not re.fullmatch("[0-9]{9,10}", digits):
             raise TocsinError(f"{field} is {text!r}: give nine digits, with any leading zeros")
         return cls(digits[:9], digits[9:] or "0").checked(field)

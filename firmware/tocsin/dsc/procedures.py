@@ -78,6 +78,7 @@ class Procedures:
 
     def __post_init__(self) -> None:
         self.acknowledgement: Call | None = None  # of the last alert
+        self.has_used_several_channels = False  # for an alert, whose cancel must follow it there
         self._outbox: deque[Transmission] = deque()
         self._alert: _Alert | None = None
         self._alerted: dict[int, Call] = {}  # the last alert that went out on each channel
@@ -103,6 +104,7 @@ class Procedures:
         attempt(call, self.band, channels)  # a refusal must come now, not from `due`
         self._alert, self.acknowledgement = _Alert(call, channels), None
         self.position_replies = True
+        self.has_used_several_channels |= len(channels) > 1
 
     def cancel_alert(self) -> None:
         """Stop repeating, and cancel on every channel that was used."""

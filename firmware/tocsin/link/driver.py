@@ -64,6 +64,7 @@ class Driver:
         self.mode: Mode | None = None
         self.lost = 0
         self.presses = 0
+        self.dds: Any = None  # a `dds.Setting`, once it is known that the board has a DDS tuned
         self._decoder = frames.Decoder()
         self._outbox = Outbox()
         self._unqueued = bytearray()

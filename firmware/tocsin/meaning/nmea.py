@@ -5,7 +5,7 @@ from functools import reduce
 from operator import xor
 
 _RESERVED = b"!$*,\\^~"
-_SENTENCE = re.compile(r"\$([ -#%-)+-~]*)(?:\*([0-9A-Fa-f]{2}))?\s*$")
+_SENTENCE = re.compile(r"\$([ -#%-)+-~]*)(?:\*([0-9A-Fa-f]{2})|\s*$)")
 
 
 def checksum(body: str) -> int:
@@ -28,8 +28,11 @@ def sentence(address: str, *fields: object) -> str:
 
 
 def fields_of(line: str) -> list[str] | None:
-    """The address and fields of the sentence that ends `line`, unless its checksum is wrong."""
-    found = _SENTENCE.search(line)
-    if found is None or (found[2] and int(found[2], 16) != checksum(found[1])):
+    """The address and fields of the last sentence in `line`, unless its checksum is wrong.
+
+    A logger's own fields may stand before the sentence, and after its checksum.
+    """
+    body, check = (_SENTENCE.findall(line) or [(None, None)])[-1]
+    if body is None or (check and int(check, 16) != checksum(body)):
         return None
-    return found[1].split(",")
+    return str(body).split(",")

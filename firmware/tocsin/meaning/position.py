@@ -2,9 +2,9 @@
 
 import math
 import re
-import unicodedata
 from dataclasses import dataclass
 
+from tocsin.meaning import typed
 from tocsin_rtl.errors import TocsinError
 
 TICKS_PER_MINUTE = 10_000  # the finest step that any message carries
@@ -12,10 +12,7 @@ _NAUTICAL_MILES_PER_DEGREE = 60
 
 _EXAMPLES = "write it as 34 50.5 N 129 00 E, or in signed degrees as 34.84,129"
 _MARKS = str.maketrans(
-    dict.fromkeys("\N{MASCULINE ORDINAL INDICATOR}\N{RING ABOVE}", "°")
-    | dict.fromkeys("\N{PRIME}\N{RIGHT SINGLE QUOTATION MARK}\N{ACUTE ACCENT}`", "'")
-    | dict.fromkeys("\N{DOUBLE PRIME}\N{RIGHT DOUBLE QUOTATION MARK}", '"')
-    | {"\N{MINUS SIGN}": "-"}
+    dict.fromkeys("\N{MASCULINE ORDINAL INDICATOR}\N{RING ABOVE}", "°") | {"`": "'"}
 )
 _WORDS = re.compile(r"LAT(?:ITUDE)?[.:=]?|LON(?:G|GITUDE)?[.:=]?|(?<=[NSEW])(?:ORTH|OUTH|AST|EST)")
 _ANGLE = r"([0-9][0-9.,°'\" :-]*?)"
@@ -24,6 +21,9 @@ _LETTERS_LAST = re.compile(rf"{_ANGLE}{_GAP}([NSEW]){_GAP}{_ANGLE}{_GAP}([NSEW])
 _LETTERS_FIRST = re.compile(rf"([NSEW]) ?{_ANGLE}{_GAP}([NSEW]) ?{_ANGLE}")
 _DEGREES = r"([+-]?[0-9]+(?:\.[0-9]+)?)°?"
 _SIGNED = re.compile(rf"{_DEGREES}(?: ?[,;/] ?| ){_DEGREES}")
+_COMMA_DEGREES = r"([+-]?[0-9]+(?:,[0-9]+)?)°?"
+_SIGNED_WITH_COMMAS = re.compile(rf"{_COMMA_DEGREES}(?: ?[;/] ?| ?, | ){_COMMA_DEGREES}")
+_ALL_COMMAS = re.compile(r"([+-]?[0-9]+,[0-9]+),([+-]?[0-9]+,[0-9]+)")
 
 
 @dataclass(frozen=True)
@@ -69,10 +69,17 @@ def parse_position(text: str) -> Position:
     `3450.5N 12900E` packs degrees and minutes together, as NMEA does. `N34.50 E129.00` is refused,
     since navigators use that form for minutes and programs for hundredths.
     """
-    plain = unicodedata.normalize("NFKC", text.translate(_MARKS)).upper()
+    plain = typed.field(text.translate(_MARKS)).upper()
     plain = " ".join(_WORDS.sub(" ", plain).strip(" ()").split())
     if signed := _SIGNED.fullmatch(plain):
         return Position(float(signed[1]), float(signed[2]))
+    if signed := _SIGNED_WITH_COMMAS.fullmatch(plain) or _ALL_COMMAS.fullmatch(plain):
+        return Position(*(float(angle.replace(",", ".")) for angle in signed.groups()))
+    if three := re.fullmatch(r"([+-]?[0-9]+),([0-9]+),([0-9]+)", plain):
+        raise TocsinError(
+            f"the position {text!r} could be {three[1]}.{three[2]},{three[3]} or"
+            f" {three[1]},{three[2]}.{three[3]}: write the one that you mean"
+        )
     if found := _LETTERS_LAST.fullmatch(plain):
         angles = {found[2]: found[1], found[4]: found[3]}
     elif found := _LETTERS_FIRST.fullmatch(plain):

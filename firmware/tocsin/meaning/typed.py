@@ -46,7 +46,8 @@ def field(text: str) -> str:
 def ungrouped(text: str) -> str:
     """An identity without what sets its digits in groups, as in `440 123 456` or `440-123-456`."""
     text = re.sub(r"^MMSI:? ?", "", field(text), flags=re.IGNORECASE)
-    return re.sub("[ .-]", "", text) if re.fullmatch("[0-9][0-9 .-]*", text) else text
+    grouped = re.fullmatch(r"[0-9][0-9 -]*|[0-9]{1,3}(\.[0-9]{3}){2,}", text)
+    return re.sub("[ .-]", "", text) if grouped else text
 
 
 def number(text: str, what: str = "the number") -> Decimal:

@@ -188,3 +188,20 @@ def test_halves_round_away_from_the_equator_and_a_zero_offset_is_plus():
     made = Beacon.make("standard-plb", country=440, latitude=-(10 + 2 / 3600), longitude=-100.25)
     assert made.position.latitude == pytest.approx(-(10 + 4 / 3600))
     assert made.frame.bits.get(113, 132) == 0b1_00000_0001_1_00000_0000
+
+
+@pytest.mark.parametrize(
+    ("more", "fix", "minutes"),
+    [
+        ({}, "2D", 0),
+        ({"altitude_m": 16}, "3D", 0),
+        ({"fix": "3D", "minutes_since_fix": 6}, "3D", 6),
+    ],
+)
+def test_a_second_generation_position_comes_with_a_fix(more, fix, minutes):
+    place = {"country": 440, "latitude": 34.5, "longitude": 129.0}
+    fields = Beacon.make("t018", **place, **more).fields
+    assert (fields["fix"], fields["minutes_since_fix"]) == (fix, minutes)
+    assert Beacon.make("t018", country=440).fields["fix"] == "none"
+    assert Beacon.make("t018", **place, rotating_field="in-flight").fields["fix"] == "2D"
+    assert "fix" not in Beacon.make("t018", **place, rotating_field="national").fields

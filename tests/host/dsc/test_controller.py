@@ -6,6 +6,7 @@ from random import Random
 import numpy as np
 import pytest
 
+from tests.host.link.cable import Cable
 from tests.support.dsc import ALERT, individual, slots, spelt, tones
 from tocsin.dsc import compose
 from tocsin.dsc.call import CallType
@@ -17,6 +18,7 @@ from tocsin.dsc.procedures import Procedures
 from tocsin.dsc.received import Alarm
 from tocsin.dsc.receiver import Monitor
 from tocsin.fsk.tuning import Tuning
+from tocsin.link import dds
 from tocsin.link.driver import LOST, Driver, Event
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.dsc.interface import Kind, Verdict
@@ -135,3 +137,30 @@ def test_lost_events_spoil_one_call_and_not_the_next():
     events = [Event(*event, 0) for event in [*call[:9], (LOST, 1), *call[10:], *call]]
     received = list(Monitor(Tuning()).messages(events))
     assert [(got.ok, list(got.symbols)) for got in received] == [(False, ALERT[:10]), (True, ALERT)]
+
+
+def dds_khz_while_keyed(cable, reference_hz):
+    """The frequency between the tones at each rise of PTT, and at the end."""
+    word_ends = np.flatnonzero(np.diff(cable.pin("dds_clock")) > 0)[15::16]
+    moments = [*np.flatnonzero(np.diff(cable.pin("ptt")) > 0), len(cable.pin("ptt"))]
+    khz = []
+    for moment in moments:
+        words = cable.dds_words()[: np.searchsorted(word_ends, moment)]
+        low, high = [word & 0x3FFF for word in words if word >> 14 == 1][-2:]
+        khz.append(round(((high << 14 | low) * reference_hz / 2**28 - 85) / 1e3, 1))
+        assert words[-1] == 0x2200, "it must be under the pins' control again"
+    return khz
+
+
+def test_a_dds_follows_an_alert_and_its_cancel_to_each_frequency_and_goes_back():
+    cable = Cable("dsc")
+    driver = Driver(cable)
+    dds.tune(driver, 2_177_000, 50e6)
+    controller = station(driver, SHIP, Band.HF)
+    controller.procedures.submit(compose.enquiry(SHIP, COAST, Telecommand.TEST))
+    run(controller, driver, 8.5)
+    controller.procedures.raise_alert(channels=[0, 3])
+    run(controller, driver, 18)
+    controller.procedures.cancel_alert()
+    run(controller, driver, 21.5)
+    assert dds_khz_while_keyed(cable, 50e6) == [2177, 2187.5, 8414.5, 2187.5, 8414.5, 2177]

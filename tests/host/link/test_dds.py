@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.host.link.cable import Cable
-from tests.support.command import served_board
+from tests.support.command import refusal, served_board
 from tocsin.cli.dds import command
 from tocsin.cli.main import run
 from tocsin.link import dds
@@ -38,10 +38,18 @@ def test_what_cannot_be_tuned_is_refused_and_changes_nothing(core, hertz, refere
 
 def test_the_command_reports_where_the_tones_fall(capsys):
     with served_board("--cores", "dsc") as port:
-        assert run(command, ["4177.5", "--port", port, "--json"]) == 0
+        assert run(command, ["4 177,5 kHz", "--reference", "50M", "--port", port, "--json"]) == 0
+        assert dds.remembered() == dds.Setting(4_177_500, 50e6)
         assert run(command, ["--off", "--port", port]) == 0
+        assert dds.remembered() is None
         assert run(command, ["--port", port]) == 1
     printed = capsys.readouterr()
     tones = {"b_hz": 4_177_585, "y_hz": 4_177_415}
     assert json.loads(printed.out) == pytest.approx(tones, abs=0.2)
     assert "give either a frequency" in printed.err
+
+
+def test_an_alert_that_the_dds_cannot_reach_is_refused_before_it_starts():
+    dds.remember(dds.Setting(2_187_500, 25e6))
+    alert = "dsc send distress --band mf --mmsi 440123456 --on 2 --on 8MHz --on 16804,5 --port none"
+    assert "cannot be tuned to 16804.5 kHz" in refusal(*alert.split())

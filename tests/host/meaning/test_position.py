@@ -13,6 +13,11 @@ from tocsin.meaning.position import Position, parse_position
         ("34°50.5'N 129°00'E", 34 + 50.5 / 60, 129),
         ("34°50\u203230\u2033S, 129°0\u203236\u2033W", -(34 + 50.5 / 60), -129.01),
         ("34.83,129", 34.83, 129),
+        ("50,768 -1,291", 50.768, -1.291),
+        ("50,768, \u20131,291", 50.768, -1.291),
+        ("50,768;1", 50.768, 1),
+        ("50,768,-1,291", 50.768, -1.291),
+        ("\u201c34\u00a030\u2019 N 3\u00ba15\u2019 W\u201d", 34.5, -3.25),
         ("(-34.50, -0.25)", -34.5, -0.25),
         ("n34 50 e129 30", 34 + 50 / 60, 129.5),
         ("129 30 E 34 30 S", -34.5, 129.5),
@@ -33,6 +38,8 @@ def test_usual_forms(text, latitude, longitude):
 def test_a_form_with_two_meanings_is_refused_with_both():
     with pytest.raises(TocsinError, match=r"34°50'N 129°00'E .* or 34°30'N 129°00'E"):
         parse_position("N34.50 E129.00")
+    with pytest.raises(TocsinError, match=r"50\.7,12 or 50,7\.12"):
+        parse_position("50,7,12")
 
 
 @pytest.mark.parametrize(
