@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from tocsin.console.desk import Action, Desk
 from tocsin.link.driver import Driver
-from tocsin.nbdp.arq import Ended, Linked, Station, Text
+from tocsin.nbdp.arq import Doubt, Ended, Linked, Station, Text
 from tocsin.nbdp.identity import Identity
 from tocsin.nbdp.inbox import Inbox
 from tocsin.nbdp.receiver import Listener
@@ -47,7 +47,7 @@ class NbdpDesk(Desk):
                     self.show(update)
                     if self._obliging and station.linked and update.ok:
                         self._say(f"ROGER {update.text}")
-                case Ended():
+                case Ended() | Doubt():
                     self.note(update.describe())
 
     @property

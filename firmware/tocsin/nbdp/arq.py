@@ -1,33 +1,25 @@
 """The host's part in a mode A link: what to say, and what was heard. The gateware runs the link."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 
 from tocsin.fsk.tuning import Tuning
 from tocsin.link.driver import LOST, STEP_SECONDS, Driver, Event
 from tocsin.nbdp import settings, text
+from tocsin.nbdp.doubts import Doubts
 from tocsin.nbdp.identity import Identity
 from tocsin.nbdp.inbox import Inbox
 from tocsin.nbdp.receiver import Listener
 from tocsin.nbdp.telex import Telex, TelexMode
+from tocsin.nbdp.third_shift import LiveReader
+from tocsin.nbdp.updates import Doubt, Ended, Linked, Role, Text, Update
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.link.protocol import Address
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.interface import Kind, Order, Outcome, Setting
 
-REASONS = {
-    Outcome.CLOSED: "we ended the link",
-    Outcome.CLOSED_BY_OTHER: "the other station ended the link",
-    Outcome.NO_ANSWER: f"there was no answer in {air.CALL_CYCLES} cycles",
-    Outcome.BUSY: "the station is busy with another link",
-    Outcome.WRONG_STATION: "the wrong station answered",
-    Outcome.NOT_IDENTIFIED: "identification failed",
-    Outcome.TIMED_OUT: f"nothing got through for {air.REPEAT_CYCLES} cycles",
-    Outcome.NOT_REPHASED: "the signal was lost and the link could not be set up again",
-    Outcome.FORGOTTEN: "the signal was lost and the other station gave the link up",
-    Outcome.CALLED_FIRST: "another station called us before our call went out",
-}
+__all__ = ["Doubt", "Ended", "Linked", "Role", "Station", "Text", "Update"]
+
 _WINDOW = 24  # signals handed to the gateware and not yet acknowledged
 _IGNORED_BLOCKS = 8  # idle ones after "+?" or WRU, from a station that does not act on it
 # Besides characters, these wait their turn to be sent. None is a character's length.
@@ -39,39 +31,8 @@ _SPELLINGS: dict[str, list[int]] = {
 }
 
 
-@dataclass(frozen=True)
-class Linked:
-    peer: Identity | None  # a 4-signal call does not say who makes it
-
-
-@dataclass(frozen=True)
-class Text:
-    """Characters as they arrive. The whole turn follows as a `Telex`."""
-
-    text: str
-
-
-@dataclass(frozen=True)
-class Role:
-    sending: bool
-
-
-@dataclass(frozen=True)
-class Ended:
-    outcome: Outcome
-    unacknowledged: str
-
-    @property
-    def ok(self) -> bool:
-        closed = self.outcome in (Outcome.CLOSED, Outcome.CLOSED_BY_OTHER)
-        return closed and not self.unacknowledged
-
-    def describe(self) -> str:
-        rest = f"; not acknowledged: {self.unacknowledged!r}" if self.unacknowledged else ""
-        return REASONS[self.outcome] + rest
-
-
-Update = Linked | Text | Role | Telex | Ended
+def _is_text(item: str) -> bool:
+    return len(item) == 1 and item != text.WRU
 
 
 class Station:
@@ -89,24 +50,27 @@ class Station:
         answer_back: str = "",
         rephase: bool = True,
         inbox: Inbox | None = None,
+        third_shift: text.ThirdShift | None = None,
     ) -> None:
         self.driver, self.own = driver, own
         self.linked = self.sending = False
         self.peer: Identity | None = None
         self.repeats = 0
         self._answer_back = text.prepare(answer_back)
-        self._listener = Listener(tuning, own, inbox or Inbox())
+        self._listener = Listener(tuning, own, inbox or Inbox(), third_shift)
         self._unsent: deque[str] = deque()
         self._in_flight: deque[tuple[str, int]] = deque()  # each with its count of signals
         self._acknowledged = self._break_ins = self._ignored = 0
-        self._encoder, self._case = text.Encoder(), text.Case()
+        self._queued: deque[int] = deque()  # the signals of those, less the acknowledged ones
+        self._encoder, self._reader = text.Encoder(), LiveReader(third_shift)
+        self._doubts = Doubts()
         self._caller = self._turn = self._held = ""
         settings.start(driver, self._listener.modem_tuning, own, rephase)
 
     @property
     def unacknowledged(self) -> str:
         items = [*(item for item, _ in self._in_flight), *self._unsent]
-        return "".join(item for item in items if len(item) == 1 and item != text.WRU)
+        return "".join(item for item in items if _is_text(item))
 
     @property
     def idle(self) -> bool:
@@ -173,6 +137,7 @@ class Station:
             if item == _OVER:  # it leaves the other in figures
                 self._encoder = text.Encoder()
             self._in_flight.append((item, len(signals)))
+            self._queued += signals
             self.driver.enqueue(bytes(signals))
 
     def _handle(self, event: Event) -> Iterator[Update]:
@@ -186,20 +151,27 @@ class Station:
                 self._caller += text.LETTER_OF.get(event.data, text.LOST_MARK)
             case Kind.LINKED if not self.linked:
                 yield from self._linked(as_master=bool(event.data))
+            case Kind.LINKED if not (self.peer and self.peer.is_long):
+                yield from self._rephased_blind()
             case Kind.TEXT:
-                yield from self._read(event.data)
+                yield from self._print(self._reader.feed(event.data))
+                if event.data in text.SHIFTS:
+                    yield from self._release_plus()
             case Kind.SENDING:
                 yield from self._end_turn(complete=True)
                 self.sending, self._encoder = True, text.Encoder()
                 self.driver.enqueue(bytes([Order.TURN + event.data]))
                 yield Role(sending=True)
             case Kind.RECEIVING if self.sending:
+                yield from self._doubts.broken_into()
                 self._take_back()
                 yield Role(sending=False)
             case Kind.ACKNOWLEDGED:
+                yield from self._doubts.acknowledged(*self._text_in_block(event.data))
                 self._settle(event.data)
             case Kind.REPEATED:
                 self.repeats += 1
+                self._doubts.repeated()
             case Kind.ENDED:
                 yield from self._ended(Outcome(event.data))
 
@@ -209,23 +181,46 @@ class Station:
             if self.peer:  # what was written is not for the station that got in first
                 yield from self._ended(Outcome.CALLED_FIRST)
             self.peer = caller
-        self.linked, self._case = True, text.Case()
+        self.linked, self._reader = True, LiveReader(self._listener.third_shift)
         yield Linked(self.peer)
 
-    def _read(self, signal: int) -> Iterator[Text]:
-        # After a break-in the sender starts its character again, so nothing has been lost.
-        restarted = signal in text.SHIFTS
-        self._case, printed = self._case.after(signal)
-        printed, self._held = self._held + ("" if restarted else printed), ""
-        if printed.endswith("+") and signal == air.PLUS:
-            printed, self._held = printed[:-1], "+"
-        if printed.endswith(text.WRU):
-            self._unsent.extendleft(reversed([*self._answer_back, _IDLE, _OVER]))
-        if printed := printed.removesuffix("+?").removesuffix(text.WRU):
-            self._turn += printed
-            yield Text(printed)
+    def _rephased_blind(self) -> Iterator[Doubt]:
+        """A 4-signal call is the same for a new link, so the other may have begun afresh."""
+        self._encoder = text.Encoder()
+        return self._doubts.rephased(self.sending, self._turn)
+
+    def _text_in_block(self, count: int) -> tuple[str, str]:
+        """What has a signal among the next `count`, and what follows it with no new shift."""
+        queued, start = list(self._queued), -self._acknowledged
+        shifts = (at for at, signal in enumerate(queued) if at >= count and signal in text.SHIFTS)
+        shift, parts = next(shifts, len(queued)), ["", ""]
+        for item, length in self._in_flight:
+            if _is_text(item) and start + length > 0 and start < shift:
+                parts[start >= count] += item
+            start += length
+        return parts[0], "" if parts[1].isascii() and parts[1].isupper() else parts[1]
+
+    def _print(self, read: Iterable[tuple[int, str]]) -> Iterator[Text]:
+        for signal, printed in read:
+            printed, self._held = self._held + printed, ""
+            if printed.endswith("+") and signal == air.PLUS:
+                printed, self._held = printed[:-1], "+"
+            if printed.endswith(text.WRU):
+                self._unsent.extendleft(reversed([*self._answer_back, _IDLE, _OVER]))
+            if printed := printed.removesuffix("+?").removesuffix(text.WRU):
+                self._turn += printed
+                yield Text(printed)
+
+    def _release_plus(self) -> Iterator[Text]:
+        """A "+" that no "?" follows at once is text."""
+        if self._held:
+            self._turn += self._held
+            yield Text(self._held)
+        self._held = ""
 
     def _settle(self, count: int) -> None:
+        for _ in range(min(count, len(self._queued))):
+            self._reader.follow(self._queued.popleft())
         self._acknowledged += count
         self._ignored = 0 if count else self._ignored + 1
         while self._in_flight and self._in_flight[0][1] <= self._acknowledged:
@@ -242,20 +237,21 @@ class Station:
                 self._in_flight.popleft()
         self._unsent.extendleft(item for item, _ in reversed(self._in_flight))
         self._in_flight.clear()
+        self._queued.clear()
         self.sending, self._acknowledged = False, 0
 
     def _end_turn(self, complete: bool) -> Iterator[Update]:
-        if self._held:
-            self._turn += self._held
-            yield Text(self._held)
-        turn, self._turn, self._held = self._turn, "", ""
+        yield from self._print(self._reader.pause())
+        yield from self._release_plus()
+        turn, self._turn, in_doubt = self._turn, "", self._doubts.end_turn()
         if turn:
-            yield Telex(TelexMode.ARQ, turn, complete, sender=self.peer)
+            yield Telex(TelexMode.ARQ, turn, complete, sender=self.peer, in_doubt=in_doubt)
 
     def _ended(self, outcome: Outcome) -> Iterator[Update]:
         yield from self._end_turn(complete=outcome is Outcome.CLOSED_BY_OTHER)
         self._take_back()
-        ended = Ended(outcome, self.unacknowledged)
+        ended = Ended(outcome, self.unacknowledged, tuple(self._doubts.all))
+        self._doubts = Doubts()
         self._unsent.clear()
         self.linked, self.peer, self._caller = False, None, ""
         yield ended

@@ -33,7 +33,14 @@ class Exchange:
 
     @property
     def ok(self) -> bool:
-        return self.master.ok and not self.unreturned and self.intact
+        """Both ends are seen here, so their texts settle what each station alone must doubt."""
+        finished = self.master.closed and not self.master.unacknowledged
+        return finished and not self.unreturned and self.intact
+
+    @property
+    def doubts(self) -> list[str]:
+        ends = {"master": self.master, "slave": self.slave}
+        return [f"{who}: {d.describe()}" for who, end in ends.items() if end for d in end.doubts]
 
     def failure(self) -> str:
         reply = f"; reply not acknowledged: {self.unreturned!r}" if self.unreturned else ""
@@ -50,6 +57,7 @@ class Exchange:
             "outcome": self.master.outcome.name.lower(),
             "unacknowledged": self.master.unacknowledged,
             "reply_unacknowledged": self.unreturned,
+            "doubts": self.doubts,
         }
 
     def describe(self) -> str:

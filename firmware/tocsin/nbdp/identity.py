@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
+from tocsin.meaning import typed
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.nbdp import air
 
@@ -22,7 +23,7 @@ class Identity:
     @classmethod
     def parse(cls, text: str) -> Self:
         """From 4, 5 or 9 digits, or from the letters themselves."""
-        text = text.strip().upper()
+        text = typed.ungrouped(text).upper()
         digits = text.isascii() and text.isdigit()
         if digits and len(text) == 9:
             places = reversed(range(air.LONG_IDENTITY))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from string import ascii_uppercase
 from typing import Any
 
+from tocsin.meaning import typed
 from tocsin_rtl.errors import TocsinError
 
 SUBJECTS = {
@@ -46,7 +47,8 @@ class Header:
 
     @classmethod
     def parse(cls, identity: str) -> "Header":
-        if len(identity) != 4 or not (header := cls.of(f"{START} {identity.upper()}")):
+        letters = typed.field(identity).replace(" ", "").upper()
+        if len(letters) != 4 or not (header := cls.of(f"{START} {letters}")):
             raise TocsinError(
                 f"{identity!r} is not a NAVTEX identity: give station, subject and serial: EA07"
             )

@@ -9,11 +9,13 @@ from tocsin.audio.recording import Recording
 from tocsin.fsk import finder
 from tocsin.fsk.tuning import Tuning
 from tocsin.link.driver import Driver, Event
-from tocsin.nbdp import navtex, settings, shifts, text
+from tocsin.nbdp import navtex, settings, shifts, text, third_shift
 from tocsin.nbdp.identity import Identity
 from tocsin.nbdp.inbox import Inbox
 from tocsin.nbdp.navtex import Header
 from tocsin.nbdp.telex import Telex, TelexMode
+from tocsin.nbdp.text import ThirdShift
+from tocsin.nbdp.third_shift import without_foreign_shifts
 from tocsin.receiver import Receiver, log
 from tocsin.signals import NARROW_FSK
 from tocsin_rtl.link.protocol import Mode
@@ -30,12 +32,14 @@ _Heard = tuple[int, int]  # a signal and its confidence
 class Listener(Receiver[Telex]):
     """Mode B and NAVTEX; and with no identity of its `own`, both sides of others' mode A links.
 
-    In a recording it finds the tones by itself, unless `tuning` is given.
+    In a recording it finds the tones by itself, unless `tuning` is given. With no `third_shift`,
+    what follows combination 32 is read as Hangul unless it is plainly not that.
     """
 
     tuning: Tuning | None = None
     own: Sequence[Identity] = ()
     inbox: Inbox = field(default_factory=Inbox)
+    third_shift: ThirdShift | None = None
     core = Mode.NBDP.core
     signals = (NARROW_FSK,)
     flush_seconds = 4.0
@@ -45,6 +49,7 @@ class Listener(Receiver[Telex]):
         self._heard: list[_Heard] = []
         self._overheard: list[int] = []
         self._phased = self._selective = False
+        self._case = air.LTRS  # in which the next overheard turn begins
 
     def start(self, driver: Driver) -> None:
         settings.start(driver, self.modem_tuning, self.own)
@@ -85,9 +90,15 @@ class Listener(Receiver[Telex]):
         tail = text.read(signal for signal, _ in self._heard[-7:])
         return tail.endswith(f"{navtex.END}\r\n") and navtex.START in self._text(self._heard)
 
-    @staticmethod
-    def _text(heard: Sequence[_Heard]) -> str:
-        return text.read(shifts.settled(heard))
+    def _text(self, heard: Sequence[_Heard], complete: bool = True) -> str:
+        third = self.third_shift
+        if third is None:
+            # Doubtful signals must not be bent to fit Hangul in a text that has none.
+            sure = [signal if confidence else text.LOST for signal, confidence in heard]
+            foreign = text.HANGUL in sure and text.HANGUL not in without_foreign_shifts(sure, True)
+            third = ThirdShift.NONE if foreign else None
+        signals = shifts.settled(heard, third or ThirdShift.HANGUL)
+        return third_shift.read(signals, third, unfinished=not complete)
 
     def _broadcast(self, complete: bool, clean_end: bool = False) -> Iterator[Telex]:
         heard, phased, selective = self._heard, self._phased, self._selective
@@ -99,10 +110,10 @@ class Listener(Receiver[Telex]):
         heard = heard[start : None if clean_end else solid[-1].stop]
         if selective:
             to, heard = _split_call(heard)
-            if (body := self._text(heard)).strip():
+            if (body := self._text(heard, clean_end)).strip():
                 yield Telex(TelexMode.SELECTIVE, body, complete, to)
             return
-        for piece in navtex.pieces(self._text(heard)):
+        for piece in navtex.pieces(self._text(heard, clean_end)):
             if not piece.lstrip().startswith(navtex.START):
                 yield Telex(TelexMode.FEC, piece, complete)
                 continue
@@ -116,7 +127,9 @@ class Listener(Receiver[Telex]):
 
     def _turn(self, complete: bool) -> Iterator[Telex]:
         signals, self._overheard = self._overheard, []
-        said = text.read(signals)
+        # A station that keeps one case for the link starts in the figures that "+?" left it in.
+        said = third_shift.read([self._case, *signals], self.third_shift, unfinished=not complete)
+        self._case = air.FIGS if complete and said.endswith("+?") else air.LTRS
         complete, said = complete or said.endswith("+?"), said.removesuffix("+?")
         if said.strip(f" \r\n{text.LOST_MARK}"):
             yield Telex(TelexMode.ARQ, said, complete)

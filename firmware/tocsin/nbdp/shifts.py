@@ -7,7 +7,7 @@ taken. Signals that it was sure of are never changed, and nor is one character f
 
 from collections.abc import Iterator, Sequence
 
-from tocsin.nbdp.text import FIGURE_OF, LOST, LOST_MARK, SHIFTS, UNASSIGNED, WRU, Case
+from tocsin.nbdp.text import FIGURE_OF, LOST, LOST_MARK, SHIFTS, UNASSIGNED, WRU, Case, ThirdShift
 from tocsin_rtl.nbdp.air import LTRS
 from tocsin_rtl.nbdp.interface import SURE
 
@@ -38,9 +38,9 @@ def _oddness(before: Case, signal: int, printed: str) -> int:
     return _ODD_FIGURES.get(printed, 0)
 
 
-def settled(heard: Sequence[tuple[int, int]]) -> list[int]:
+def settled(heard: Sequence[tuple[int, int]], third: ThirdShift = ThirdShift.HANGUL) -> list[int]:
     """The likeliest signals, by Viterbi's algorithm, for pairs of a signal and its confidence."""
-    best: list[tuple[float, Case, _Path]] = [(0, Case(), None)]
+    best: list[tuple[float, Case, _Path]] = [(0, Case(third=third), None)]
     for signal, confidence in heard:
         following: dict[tuple[int, int], tuple[float, Case, _Path]] = {}
         for cost, case, path in best:

@@ -20,7 +20,8 @@ class TelexMode(StrEnum):
 class Telex:
     """One broadcast, NAVTEX message or turn of a link. `*` stands for each lost character.
 
-    `complete` says that its end was heard.
+    `complete` says that its end was heard. `in_doubt` says that a block of a link's turn may be
+    missing or doubled, which leaves no mark.
     """
 
     mode: TelexMode
@@ -29,6 +30,7 @@ class Telex:
     to: Identity | None = None
     sender: Identity | None = None
     header: Header | None = None
+    in_doubt: bool = False
 
     @property
     def lost(self) -> int:
@@ -40,7 +42,7 @@ class Telex:
 
     @property
     def ok(self) -> bool:
-        return self.complete and not self.lost
+        return self.complete and not self.lost and not self.in_doubt
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -49,6 +51,7 @@ class Telex:
             "text": self.text,
             "complete": self.complete,
             "lost": self.lost,
+            "in_doubt": self.in_doubt,
             "from": self.sender and str(self.sender),
             "to": self.to and str(self.to),
             **(self.header.to_json() if self.header else {}),
@@ -60,6 +63,7 @@ class Telex:
         heading += [f"from {self.sender}"] if self.sender else []
         heading += [f"to {self.to}"] if self.to else []
         heading += [] if self.complete else ["(its end was not heard)"]
+        heading += ["(a block may be missing or doubled)"] * self.in_doubt
         # Indented, a line of received text cannot pass for a heading.
         lines = self.text.replace("\r", "").strip("\n").split("\n")
         return "\n".join([" ".join(heading), *(f"    {line}" for line in lines)])

@@ -1,4 +1,4 @@
-"""Text to and from signals, in three cases: letters, figures and Hangul.
+"""Text to and from signals, in three cases: letters, figures, and Hangul or Cyrillic.
 
 A Hangul syllable is its place in Unicode's block of 11,172, written as three base-26 digits with A
 as 0 and the highest first. Combination 32 shifts to it. The scheme is Tocsin's own.
@@ -7,7 +7,9 @@ as 0 and the highest first. Combination 32 shifts to it. The scheme is Tocsin's 
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import StrEnum
 
+from tocsin.meaning import typed
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import FIGS, LTRS
@@ -32,11 +34,23 @@ _SIGNALS: dict[str, tuple[int | None, int]] = {
     **{c: (None, s) for s, c in ANY_CASE.items()},
 }
 _SYLLABLES_PER_SHIFT = 8  # in a broadcast, even within a word
+# MTK-2: what A to Z stand for after combination 32, and the four letters among its figures.
+_CYRILLIC = dict(zip(_DIGITS, "АБЦДЕФГХИЙКЛМНОПЯРСТУЖВЬЫЗ", strict=True))
+_CYRILLIC_FIGURES = FIGURE_OF | {air.LETTERS[k]: c for k, c in zip("FGHJ", "ЭШЩЮ", strict=True)}
+
+
+class ThirdShift(StrEnum):
+    """What follows combination 32. With NONE, it is Latin letters."""
+
+    HANGUL = "hangul"
+    CYRILLIC = "cyrillic"
+    NONE = "none"
 
 
 def prepare(text: str) -> str:
     """`text` as it will be sent: composed, in capitals, and with CR LF for each new line."""
-    text = unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\n", "\r\n")
+    text = unicodedata.normalize("NFC", typed.plain(text))
+    text = text.replace("\r\n", "\n").replace("\n", "\r\n")
     text = "".join(character.upper() if character.isascii() else character for character in text)
     for character in text:
         if (character not in _SIGNALS and ord(character) not in SYLLABLES) or character == WRU:
@@ -91,18 +105,21 @@ class Case:
 
     shift: int = LTRS
     partial: tuple[int, ...] = ()
+    third: ThirdShift = ThirdShift.HANGUL
 
     def after(self, signal: int) -> tuple["Case", str]:
         """The case after `signal`, and what it prints. A syllable prints whole or as one mark."""
         dropped = LOST_MARK if self.partial else ""
         if signal in SHIFTS:
-            return Case(signal), dropped
+            return Case(signal, (), self.third), dropped
         if signal in ANY_CASE:
-            return Case(self.shift), dropped + ANY_CASE[signal]
+            return Case(self.shift, (), self.third), dropped + ANY_CASE[signal]
         if signal != LOST and signal not in LETTER_OF:
             return self, ""
-        if self.shift != HANGUL:
-            return self, (FIGURE_OF if self.shift == FIGS else LETTER_OF).get(signal, LOST_MARK)
+        if self.shift != HANGUL or self.third is not ThirdShift.HANGUL:
+            cyrillic = {HANGUL: _CYRILLIC, FIGS: _CYRILLIC_FIGURES}
+            tables = cyrillic if self.third is ThirdShift.CYRILLIC else {FIGS: FIGURE_OF}
+            return self, tables.get(self.shift, LETTER_OF).get(signal, LOST_MARK)
         signals = (*self.partial, signal)
         if len(signals) < SYLLABLE_SIGNALS:
             return Case(HANGUL, signals), ""
@@ -116,8 +133,8 @@ def _syllable(signals: tuple[int, ...]) -> str:
     return chr(SYLLABLES[place]) if place < len(SYLLABLES) else LOST_MARK
 
 
-def read(signals: Iterable[int]) -> str:
-    case, text = Case(), []
+def read(signals: Iterable[int], third: ThirdShift = ThirdShift.HANGUL) -> str:
+    case, text = Case(third=third), []
     for signal in signals:
         case, printed = case.after(signal)
         text.append(printed)

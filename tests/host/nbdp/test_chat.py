@@ -53,6 +53,7 @@ def converse(typed, replies, *options):
 def test_a_call_is_answered_and_both_sides_are_printed():
     caller, listener = converse("/wru\n부산 1+?\n", "", "--answer-back", "pear x")
     assert (caller.returncode, caller.stdout) == (0, "PEAR X\n"), caller.stderr
+    assert caller.stderr.startswith("tocsin: calling 364775427")
     heard = json.loads(listener.stdout)
     assert (heard["text"], heard["from"], heard["ok"]) == ("부산 1", "179311383", True)
     assert listener.stderr.endswith("the other station ended the link\n")

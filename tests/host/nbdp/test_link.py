@@ -57,7 +57,9 @@ def test_a_short_fade_at_any_point():
 @pytest.mark.parametrize("called", [CALLED, Identity.parse("1090")])
 def test_a_long_fade_forces_rephasing(start, called):
     start -= 0 if called.is_long else 1.8
-    assert check(Conditions(33, fades=[(start, 20)]), called=called).repeats >= 32
+    result = check(Conditions(33, fades=[(start, 20)]), called=called)
+    assert result.repeats >= 32
+    assert called.is_long or (result.doubts and not result.master.ok)
 
 
 @pytest.mark.parametrize("start", [2.4, 3])

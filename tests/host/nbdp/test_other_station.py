@@ -8,8 +8,9 @@ import pytest
 from tests.support.nbdp import ALPHA, BIT, elements, link, tones
 from tocsin import TocsinError
 from tocsin.link.driver import Driver
-from tocsin.nbdp.arq import Ended, Linked, Station, Text
+from tocsin.nbdp.arq import Doubt, Ended, Linked, Station, Text
 from tocsin.nbdp.identity import Identity
+from tocsin.nbdp.telex import Telex
 from tocsin_rtl.nbdp.interface import Outcome
 from tocsin_sim.board import VirtualBoard
 from tocsin_sim.pins import pack_audio, pin
@@ -137,3 +138,117 @@ def test_text_for_one_station_does_not_go_to_another_that_calls_first(station):
     updates, _ = play(station, [(SHORT_CALL[1], ""), ("LTRS A B", "")], lead=10 * BIT)
     assert updates[:2] == [Ended(Outcome.CALLED_FIRST, "SECRET"), Linked(None)]
     assert station.idle
+
+
+# An amateur's station with 4-signal calls, which has its own ways. Each begins as a call from us.
+AMATEUR = Identity("KXYZ")
+PICKED_UP = ["", "CS1", "CS1", "CS2"]  # the last is for the idle block with which a turn opens
+
+
+def amateur_answers(station, replies):
+    station.call(AMATEUR)
+    return play(station, [("", reply) for reply in [*PICKED_UP, *replies]], lead=4 * BIT)
+
+
+def doubts(updates):
+    return [(doubt.sent, doubt.text, doubt.after) for doubt in updates if isinstance(doubt, Doubt)]
+
+
+def test_after_our_hand_over_it_stays_in_figures(station):
+    station.type("AB+?")
+    turn = ["T O O", "SP T O", "O SP LTRS", "O K β", "β β β"]
+    updates, _ = amateur_answers(station, ["CS1", "CS3", "RQ RQ RQ", *turn])
+    assert printed(updates) == "599 599 OK"
+
+
+def test_its_hand_over_needs_no_shift_if_ours_left_it_in_figures(station):
+    station.type("AB+?")
+    updates, _ = amateur_answers(station, ["CS1", "CS3", "RQ RQ RQ", "U E β", "Z B β", OVER, "CS1"])
+    assert (printed(updates), station.sending) == ("73", True)
+
+
+def test_after_its_break_in_letters_are_letters_and_a_d_asks_for_nothing(station):
+    station.type("AB+?")
+    station.write("NOW THEN")
+    theirs = [
+        "RQ RQ RQ",
+        "FIGS Z B",
+        OVER,
+        "CS1",
+        "CS2",
+        "CS1",
+        "CS3",
+        "RQ RQ RQ",
+        "O D D",
+        "S β β",
+        "",
+    ]
+    updates, sent = amateur_answers(station, ["CS1", "CS3", *theirs])
+    assert elements("W SP T") in sent and printed(updates) == "ODDS"
+    assert sent.count(elements("CS3")) == 1 and not station.sending
+
+
+def test_its_lower_case_is_not_taken_for_hangul(station):
+    turn = ["LTRS H CS2", "E L L", "O SP CS2", "J CS2 I", "M FIGS Z", "B β β", OVER]
+    updates, _ = called(station, [*SHORT_CALL, *turn, ""])
+    assert printed(updates) == "HELLO JIM"
+
+
+@pytest.mark.parametrize("blocks", [1, 2])
+def test_it_is_offered_cs1_after_a_hand_over_since_it_starts_on_nothing_else(station, blocks):
+    station.type("AB" + "CDE" * (blocks - 1) + "+?")
+    ours = ["CS1", "CS2"][:blocks]
+    _, sent = amateur_answers(station, [*ours, "CS3", *["RQ RQ RQ"] * 4, ""])
+    offered = sent[sent.index(elements(OVER)) + 1 :]
+    assert offered[0] == elements("CS2" if blocks == 1 else "CS1")  # the standard's comes first
+    assert elements("CS1") in offered[:3]
+
+
+def test_its_first_block_after_our_changed_offer_is_taken_once(station):
+    station.type("AB+?")
+    turn = [*["RQ RQ RQ"] * 3, "LTRS O K", "β β β", ""]
+    updates, sent = amateur_answers(station, ["CS1", "CS3", *turn])
+    offered = sent[sent.index(elements(OVER)) + 1 :]
+    assert offered[:5] == [elements(name) for name in ("CS2", "CS2", "CS1", "CS2", "CS1")]
+    assert printed(updates) == "OK"
+
+
+def test_the_offer_never_changes_once_a_block_may_have_been_missed(station):
+    """To the sender of that block, a changed control signal would be an acknowledgement."""
+    station.type("AB+?")
+    _, sent = amateur_answers(station, ["CS1", "CS3", "RQ RQ RQ", "", *["RQ RQ RQ"] * 5])
+    assert set(sent[sent.index(elements(OVER)) + 1 :]) == {elements("CS2")}
+
+
+@pytest.mark.parametrize(("fade", "wanted"), [([], []), (["", ""], [(True, "CDE", "")])])
+def test_a_break_in_that_answers_rq_leaves_the_last_block_in_doubt(station, fade, wanted):
+    station.write("ABCDE")
+    updates, _ = amateur_answers(station, ["CS1", *fade, "CS3", "RQ RQ RQ", END, *[""] * 5])
+    assert doubts(updates) == wanted
+    assert (updates[-1].outcome, updates[-1].ok) == (Outcome.CLOSED_BY_OTHER, not fade)
+    assert ("'CDE' may have been lost or doubled" in updates[-1].describe()) == bool(fade)
+
+
+@pytest.mark.parametrize(
+    ("before", "text", "in_doubt", "after"),
+    [
+        (["CS1"], "ABCDEFGH", "CDE", "AB"),
+        (["CS1", "CS2"], "ABCDEFGH", "FGH", "ABCDE"),
+        (["CS1"], "12345678 OK", "345678 ", "12"),  # a new link would begin in letters
+    ],
+)
+def test_it_answers_our_rephasing_as_a_new_link(station, before, text, in_doubt, after):
+    station.write(text)
+    station.end()
+    afresh = ["CS1", "CS1", *["CS2", "CS1"] * 5]
+    updates, _ = amateur_answers(station, [*before, *[""] * 36, *afresh, *[""] * 4])
+    assert doubts(updates) == [(True, in_doubt, after)]
+    assert (updates[-1].outcome, updates[-1].ok) == (Outcome.CLOSED, False)
+
+
+def test_a_turn_that_it_goes_on_with_after_calling_anew_is_not_ok(station):
+    blocks = [*SHORT_CALL, "LTRS A B", *[""] * 34, *SHORT_CALL * 2, "F G H", END]
+    updates, _ = called(station, [*blocks, *[""] * 5])
+    [turn] = [update for update in updates if isinstance(update, Telex)]
+    assert (turn.text, turn.complete, turn.ok) == ("ABFGH", True, False)
+    assert doubts(updates) == [(False, "", "AB")] and not updates[-1].ok

@@ -10,12 +10,19 @@ import click
 from tocsin.audio.writer import open_writer
 from tocsin.cli import verbs
 from tocsin.cli.nbdp.chat import Chat
-from tocsin.cli.nbdp.options import IDENTITY, Own, Tones, own_options, tone_options
-from tocsin.cli.output import Printer, say, say_json
+from tocsin.cli.nbdp.options import (
+    IDENTITY,
+    Own,
+    Tones,
+    own_options,
+    third_shift_option,
+    tone_options,
+)
+from tocsin.cli.output import Printer, complain, say, say_json
 from tocsin.nbdp.arq import Station
 from tocsin.nbdp.exchange import exchange
 from tocsin.nbdp.identity import Identity
-from tocsin.nbdp.text import prepare
+from tocsin.nbdp.text import ThirdShift, prepare
 from tocsin_rtl.errors import TocsinError
 from tocsin_sim.ether import Conditions
 
@@ -25,15 +32,30 @@ from tocsin_sim.ether import Conditions
 @verbs.port_option
 @tone_options
 @own_options
+@third_shift_option
 @verbs.json_option
-def call(called: Identity, port: str | None, tones: Tones, own: Own, as_json: bool) -> None:
+def call(
+    called: Identity,
+    port: str | None,
+    tones: Tones,
+    own: Own,
+    third_shift: ThirdShift | None,
+    as_json: bool,
+) -> None:
     """Call station ID in mode A, and send what is typed.
 
     End a line with +? to hand over. /break takes the sending role, /wru asks for the answer-back,
     and /end or the end of input closes the link.
     """
     with verbs.open_port(port) as driver:
-        station = Station(driver, own.own, tones.tuning(), own.answer_back, not own.no_rephase)
+        station = Station(
+            driver,
+            own.own,
+            tones.tuning(),
+            own.answer_back,
+            not own.no_rephase,
+            third_shift=third_shift,
+        )
         Chat(station, Printer(as_json)).call(called)
 
 
@@ -85,16 +107,19 @@ def link(
         say_json(result.to_json())
     else:
         say(result.describe())
+    for doubt in result.doubts if result.ok and not as_json else []:
+        complain(f"the texts agree, though the stations could not know it; {doubt}")
     if not result.ok:
         raise TocsinError(f"the link failed: {result.failure()}")
 
 
 @click.command("id")
-@click.argument("identities", nargs=-1, required=True, type=Identity.parse, metavar="ID...")
+@click.argument("texts", nargs=-1, required=True, metavar="ID...")
 @verbs.json_option
-def convert(identities: tuple[Identity, ...], as_json: bool) -> None:
+def convert(texts: tuple[str, ...], as_json: bool) -> None:
     """Turn a station's number into its signals, or back."""
-    for identity in identities:
+    grouped = max(map(len, texts)) <= 3  # as in 440 123 456, with no quotes
+    for identity in [Identity.parse(text) for text in ([" ".join(texts)] if grouped else texts)]:
         number, letters, checksums = identity.number, identity.letters, identity.checksums
         if as_json:
             say_json({"number": number, "letters": letters, "checksums": checksums or None})

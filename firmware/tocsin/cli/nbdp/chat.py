@@ -7,13 +7,20 @@ import sys
 from collections.abc import Iterator
 
 from tocsin.cli.output import Printer, complain, say_part
-from tocsin.nbdp.arq import Ended, Linked, Role, Station, Text, Update
+from tocsin.nbdp.arq import Doubt, Ended, Linked, Role, Station, Text, Update
+from tocsin.nbdp.exchange import CYCLE_SECONDS
 from tocsin.nbdp.identity import Identity
 from tocsin.nbdp.telex import Telex, TelexMode
 from tocsin.text import MAX_LINE_CHARACTERS, read_text
 from tocsin_rtl.errors import TocsinError
+from tocsin_rtl.nbdp import air
 
 _PATIENCE_SECONDS = 20  # for which a station that was called keeps a role that it is not using
+
+
+def _failure(ended: Ended) -> str:
+    failed = not ended.closed or ended.unacknowledged
+    return f"{'the link failed' if failed else 'text is in doubt'}: {ended.describe()}"
 
 
 class Chat:
@@ -32,11 +39,12 @@ class Chat:
             for line in read_text("-").splitlines():
                 self._station.type(line)
         self._station.call(called)
+        complain(f"calling {called}, for up to {air.CALL_CYCLES * CYCLE_SECONDS:.0f} s")
         closing = False
         for update in self._updates():
             if isinstance(update, Ended):
                 if not update.ok:
-                    raise TocsinError(f"the link failed: {update.describe()}")
+                    raise TocsinError(_failure(update))
                 if self._refused:
                     raise TocsinError(f"{self._refused} line(s) were not sent: mend and send them")
                 return
@@ -50,7 +58,7 @@ class Chat:
         for update in self._updates():
             texts += isinstance(update, Telex)
             if isinstance(update, Ended) and not update.ok:
-                complain(f"the link failed: {update.describe()}")
+                complain(_failure(update))
             if count and texts >= count and not station.linked:
                 return
             now = station.driver.now()
@@ -96,6 +104,8 @@ class Chat:
                 complain(f"linked with {peer or 'a station that called with 4 signals'}")
             case Role(sending):
                 complain("sending" if sending else "receiving")
+            case Doubt():
+                complain(update.describe())
             case Text(text) if self._live:
                 say_part(text.replace("\r", ""))
             case Telex(TelexMode.ARQ, text) if self._live:

@@ -1,25 +1,38 @@
 """The options that the `tocsin nbdp` commands share."""
 
 import itertools
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import click
 
 from tocsin.cli import verbs
 from tocsin.cli.output import Printer
+from tocsin.cli.values import KHZ, Hertz
 from tocsin.fsk.tuning import Tuning
+from tocsin.meaning import typed
 from tocsin.nbdp import nrx
 from tocsin.nbdp.identity import Identity
 from tocsin.nbdp.navtex import Exclusions
 from tocsin.nbdp.telex import Telex
+from tocsin.nbdp.text import ThirdShift
 from tocsin_rtl.fsk.interface import CENTRE_HZ
 
 IDENTITY = {"type": Identity.parse, "metavar": "ID"}
 
 
 log_option = click.option("--log", type=verbs.FILE, help="The log, if not the station's own.")
+
+
+third_shift_option = click.option(
+    "--third-shift",
+    type=click.Choice([shift.value for shift in ThirdShift], case_sensitive=False),
+    callback=lambda context, option, name: name and ThirdShift(name),
+    help="What combination 32 shifts to.  [default: Hangul, unless it is plainly not]",
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +47,11 @@ class Tones:
 tone_options = verbs.bundled("tones", Tones, verbs.centre_option, verbs.lsb_option)
 
 
+class _Khz(click.Choice[str]):
+    def convert(self, value: Any, param: Any, ctx: Any) -> str:
+        return super().convert(f"{Hertz(unit=KHZ).convert(value, param, ctx):g}", param, ctx)
+
+
 @dataclass(frozen=True)
 class Style:
     exclude_stations: str
@@ -44,7 +62,7 @@ class Style:
 
     def exclusions(self) -> Exclusions:
         letters = (self.exclude_stations, self.exclude_subjects)
-        return Exclusions(*(each.upper().replace(",", "") for each in letters))
+        return Exclusions(*(re.sub("[, ]", "", typed.field(each).upper()) for each in letters))
 
     def printer(self, clock: Callable[[], datetime | None] = lambda: None) -> Printer:
         sequence = itertools.count()
@@ -64,7 +82,7 @@ style_options = verbs.bundled(
     click.option("--format", type=click.Choice(["text", "nmea"]), default="text"),
     click.option(
         "--khz",
-        type=click.Choice([f"{khz:g}" for khz in nrx.FREQUENCY_INDEX]),
+        type=_Khz([f"{khz:g}" for khz in nrx.FREQUENCY_INDEX]),
         default="518",
         help="The NAVTEX frequency that NMEA sentences name.",
     ),

@@ -14,6 +14,7 @@ from tocsin.cli.nbdp.options import (
     log_option,
     own_options,
     style_options,
+    third_shift_option,
     tone_options,
 )
 from tocsin.cli.output import complain
@@ -22,17 +23,21 @@ from tocsin.nbdp.arq import Station
 from tocsin.nbdp.inbox import Inbox, Store
 from tocsin.nbdp.navtex import Exclusions
 from tocsin.nbdp.receiver import Listener
+from tocsin.nbdp.text import ThirdShift
 from tocsin_rtl.errors import TocsinError
 
 
 @click.command()
 @verbs.decode_options
 @verbs.centre_option
+@third_shift_option
 @style_options
-def decode(files: verbs.Files, centre: float | None, style: Style) -> None:
+def decode(
+    files: verbs.Files, centre: float | None, third_shift: ThirdShift | None, style: Style
+) -> None:
     """Print mode B, NAVTEX, and both sides of mode A links in recordings."""
     tuning, inbox = None if centre is None else Tuning(centre_hz=centre), Inbox(style.exclusions())
-    files.decode(lambda: Listener(tuning, inbox=inbox), style.printer())
+    files.decode(lambda: Listener(tuning, (), inbox, third_shift), style.printer())
 
 
 @click.command()
@@ -41,9 +46,16 @@ def decode(files: verbs.Files, centre: float | None, style: Style) -> None:
 @own_options
 @log_option
 @click.option("--no-log", is_flag=True, help="Keep no log, and so show every copy of a message.")
+@third_shift_option
 @style_options
 def listen(
-    watch: verbs.Watch, tones: Tones, own: Own, log: Path | None, no_log: bool, style: Style
+    watch: verbs.Watch,
+    tones: Tones,
+    own: Own,
+    log: Path | None,
+    no_log: bool,
+    third_shift: ThirdShift | None,
+    style: Style,
 ) -> None:
     """Print what a board hears. With --id it answers calls; without, it monitors links."""
     exclusions, tuning = style.exclusions(), tones.tuning()
@@ -54,10 +66,12 @@ def listen(
     inbox = Inbox(exclusions, None if no_log else Store(log))
     printer = style.printer(lambda: datetime.now(UTC))
     if not own.own:
-        watch.listen(Listener(tuning, inbox=inbox), printer)
+        watch.listen(Listener(tuning, (), inbox, third_shift), printer)
         return
     with verbs.open_port(watch.port) as driver:
-        station = Station(driver, own.own, tuning, own.answer_back, not own.no_rephase, inbox)
+        station = Station(
+            driver, own.own, tuning, own.answer_back, not own.no_rephase, inbox, third_shift
+        )
         Chat(station, printer).answer(watch.count)
 
 

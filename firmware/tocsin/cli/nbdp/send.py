@@ -4,10 +4,13 @@ import click
 
 from tocsin.cli import verbs
 from tocsin.cli.nbdp.options import IDENTITY, Tones, tone_options
+from tocsin.cli.output import Printer
 from tocsin.nbdp import sender
 from tocsin.nbdp.identity import Identity
 from tocsin.nbdp.navtex import Header
 from tocsin.nbdp.receiver import Listener
+from tocsin.nbdp.telex import Telex, TelexMode
+from tocsin.nbdp.text import prepare
 from tocsin.text import read_text
 
 
@@ -20,6 +23,7 @@ from tocsin.text import read_text
     "--navtex", type=Header.parse, metavar="EA07", help="Frame it as this NAVTEX message."
 )
 @tone_options
+@verbs.json_option
 @verbs.send_options
 def send(
     text: str,
@@ -28,6 +32,7 @@ def send(
     to: Identity | None,
     navtex: Header | None,
     tones: Tones,
+    as_json: bool,
     target: verbs.Target,
 ) -> None:
     """Broadcast TEXT in mode B."""
@@ -35,3 +40,7 @@ def send(
     sender.orders(text, to, navtex)  # refuses what cannot be sent, before a board is touched
     with target.open(Listener.core) as driver:
         sender.send(driver, text, to, navtex, tones.tuning())
+    if as_json:
+        mode = TelexMode.NAVTEX if navtex else TelexMode.SELECTIVE if to else TelexMode.FEC
+        words = navtex.frame(prepare(text)) if navtex else prepare(text)
+        Printer(as_json).show(Telex(mode, words, to=to, header=navtex), sent=True)

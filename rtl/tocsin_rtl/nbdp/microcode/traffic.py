@@ -22,8 +22,9 @@ class Traffic(Routines):
     stale: int  # the queue still holds text for an earlier turn
     ending: int
     break_ins: int
-    figures: int
+    figures: int  # the link's case, which the shifts of either side set
     plus: int
+    unstarted: int  # counts the cycles since we gave the role away, while all have been RQ
 
     def __init__(self, host: Host, cycle: Cycle, blocks: Blocks) -> None:
         self.host = host
@@ -42,7 +43,7 @@ class Traffic(Routines):
         A master starts with the `control` signal that ended its phasing, and a slave with 0.
         """
         self.host.report(Kind.LINKED, self.cycle.master)
-        self.cycle.repeats = 0
+        self.cycle.repeats = self.unstarted = 0
         self.claiming |= self.sending & ~self.cycle.master
         outcome = self._send(control) if self.cycle.master else CHANGED_OVER
         while outcome == CHANGED_OVER:
@@ -83,7 +84,8 @@ class Traffic(Routines):
         if self.pending:
             self.number ^= OTHER_CS
         self._settle()
-        self.sending = self.ending = self.cycle.repeats = 0
+        self.unstarted = self.sending
+        self.sending = self.ending = self.plus = self.cycle.repeats = 0
         self.host.report(Kind.RECEIVING, 0)
         self.blocks.repeat(BETA)
         self.blocks.out[1] = ALPHA
@@ -111,6 +113,11 @@ class Traffic(Routines):
             else:
                 self.block[self.taken] = order
                 self.taken += 1
+                self._follow_case(order)
+
+    def _follow_case(self, signal: int) -> None:
+        if signal in (air.FIGS, air.LTRS, air.NO_INFORMATION):
+            self.figures = signal == air.FIGS
 
     def _receive(self) -> int:
         while True:
@@ -118,6 +125,7 @@ class Traffic(Routines):
             while self.host.queue.valid and not self.sending:
                 take(self.host.queue)
             good = self.cycle.answer(CS3 if self.claiming else self.number)
+            self._prompt()
             if self.claiming:
                 if self.blocks.is_over():
                     return CHANGED_OVER
@@ -130,6 +138,18 @@ class Traffic(Routines):
             if self.cycle.repeated_too_often():
                 return Outcome.TIMED_OUT
             self.cycle.adding = self.blocks.count(0)
+
+    def _prompt(self) -> None:
+        """Some stations start their turn only on CS1, so every other RQ changes what we ask for.
+
+        That is safe only while the other cannot have sent a block, which it would acknowledge.
+        """
+        if not self.blocks.count(RQ):
+            self.unstarted = 0
+        if self.unstarted:
+            self.unstarted += 1
+            if self.unstarted & 1:
+                self.number ^= OTHER_CS
 
     def _is_text(self) -> bool:
         if self.blocks.count(RQ) or self.blocks.count(ALPHA):
@@ -145,8 +165,7 @@ class Traffic(Routines):
             if signal == BETA:
                 continue
             self.host.report(Kind.TEXT, signal)
-            if signal in (air.FIGS, air.LTRS, air.NO_INFORMATION):
-                self.figures = signal == air.FIGS
+            self._follow_case(signal)
             if self.figures and (signal == air.WRU or (signal == air.QUERY and self.plus)):
                 self.claiming = 1
             self.plus = self.figures and signal == air.PLUS
