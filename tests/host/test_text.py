@@ -1,7 +1,7 @@
 import pytest
 
 from tocsin import TocsinError
-from tocsin.text import MAX_LINE_CHARACTERS, printable, read_text
+from tocsin.text import MAX_LINE_CHARACTERS, printable, read_lines, read_text
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
@@ -29,3 +29,10 @@ def test_control_characters_are_spelt_out():
         printable("é\x1b\x07\x7f\x9b\u202e\r\n", keep="\n")
         == "é<ESC><BEL><DEL><U+009B><U+202E><CR>\n"
     )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+def test_lines_do_not_depend_on_where_reads_end(tmp_path, monkeypatch, encoding):
+    monkeypatch.setattr("tocsin.text._READ_BYTES", 1)
+    (tmp_path / "text").write_bytes("부산\r\n\r\nb\rc\nd".encode(encoding))
+    assert list(read_lines(tmp_path / "text")) == ["부산", "", "b", "c", "d"]

@@ -7,6 +7,7 @@ from importlib import import_module
 import click
 
 from tocsin.cli.output import complain
+from tocsin.cli.values import with_plain_options
 from tocsin_rtl.errors import TocsinError
 
 # Each is the module of that name's `command`, imported only when it is wanted.
@@ -50,7 +51,7 @@ def run(command: click.Command, arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     logging.getLogger("tocsin").handlers = [_Diagnostics()]
     try:
-        return command.main(arguments, standalone_mode=False) or 0
+        return command.main(with_plain_options(command, arguments), standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return error.exit_code

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -35,17 +35,12 @@ class _Lines:
     label: str | None
 
     def __call__(self, received: ReceivedPage) -> list[str]:
-        if self.form == "auto":
-            text = replace(received, reading=replace(received.reading, type=PageType.ALPHA))
-            digits = replace(received, reading=replace(received.reading, type=PageType.NUMERIC))
-            numeric = _is_likely(digits) and not (_is_likely(text) and received.page.function)
-            received = digits if numeric else text
         if (
             not received.ok
             or received.baud not in self.bauds
             or (received.corrected and not self.corrections)
             or (self.hide_tones and received.type is PageType.TONE)
-            or (self.hide_unlikely and not _is_likely(received))
+            or (self.hide_unlikely and multimon.is_unlikely(received.page))
         ):
             return []
         skyper, stamp = self.form == "skyper", self._stamp()
@@ -59,13 +54,6 @@ class _Lines:
         if not self.timestamp:
             return None
         return f"{datetime.now(UTC):%FT%T.%f}" if self.iso8601 else f"{datetime.now():%F %T}"
-
-
-def _is_likely(received: ReceivedPage) -> bool:
-    """Whether nine tenths of the text are what people send."""
-    odd = "U[]" if received.type is PageType.NUMERIC else ""
-    text = received.text
-    return 10 * sum(c in odd or not (c.isprintable() or c.isspace()) for c in text) <= len(text)
 
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
@@ -85,7 +73,7 @@ def _is_likely(received: ReceivedPage) -> bool:
 @click.option("--iso8601", is_flag=True, help="Stamp in UTC, to the microsecond.")
 @click.option("--label")
 @click.option(
-    "-i", "-p", "-n", "-r", is_flag=True, expose_value=False, help="Accepted and ignored."
+    "-i", "-m", "-p", "-n", "-r", is_flag=True, expose_value=False, help="Accepted and ignored."
 )
 @click.option("-v", "-P", multiple=True, expose_value=False, metavar="X", help="Likewise.")
 def command(
@@ -113,7 +101,9 @@ def command(
         say(f"Enabled demodulators: {' '.join(names)}")
 
     forced = {"numeric": PageType.NUMERIC, "alpha": PageType.ALPHA, "skyper": PageType.ALPHA}
-    reading = Reading(forced.get(lines.form or ""), CHARSETS[charset.upper()])
+    reading = Reading(
+        forced.get(lines.form or ""), CHARSETS[charset.upper()], guess=lines.form == "auto"
+    )
     baud = lines.bauds[0] if len(lines.bauds) == 1 else None
     # Some scripts name standard input twice.
     inputs = dict.fromkeys("-" if name in _STANDARD_INPUT else name for name in files or ["-"])

@@ -7,9 +7,12 @@ import click
 
 from tocsin.cli import verbs
 from tocsin.cli.output import Printer
+from tocsin.cli.values import Grouped
+from tocsin.meaning import typed
+from tocsin.meaning.typed import Numbers
 from tocsin.pocsag import multimon, sender
 from tocsin.pocsag.charsets import CHARSETS, Charset, parse_charset
-from tocsin.pocsag.page import Page, PageType, Reading
+from tocsin.pocsag.page import Page, PageType, Reading, ReceivedPage, check_ric
 from tocsin.pocsag.receiver import Monitor, Pager
 from tocsin.pocsag.settings import DEFAULT_BAUD
 from tocsin.text import read_text
@@ -28,6 +31,13 @@ def _charset(context: click.Context, option: click.Parameter, name: str) -> Char
     return parse_charset(name, read_text(name))
 
 
+def _rics(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Numbers:
+    rics = Numbers.parse(texts, "RIC")
+    for span in rics.ranges:
+        check_ric(span[-1])
+    return rics
+
+
 _charset_option = click.option(
     "--charset",
     default="US",
@@ -43,7 +53,7 @@ _skyper_option = click.option(
 class _Choices:
     baud: int | None
     ids: tuple[int, ...]
-    only: tuple[int, ...]
+    only: Numbers
     inverted: bool | None
     bsb_lead: int
     use_pin: bool
@@ -54,7 +64,8 @@ class _Choices:
     as_json: bool
 
     def receiver(self) -> Monitor:
-        reading = Reading(PageType(self.type) if self.type else None, self.charset, self.skyper)
+        forced = None if self.type in (None, "auto") else PageType(self.type)
+        reading = Reading(forced, self.charset, self.skyper, guess=self.type == "auto")
         common = (self.baud, self.only, reading, self.use_pin)
         if not self.ids:
             return Monitor(*common)
@@ -68,9 +79,20 @@ _receive_options = verbs.bundled(
     "choices",
     _Choices,
     click.option("--baud", type=click.Choice(BAUDS), help="Listen at this rate only."),
-    click.option("--only", type=int, multiple=True, metavar="RIC", help="Print only these RICs."),
     click.option(
-        "--id", "ids", type=int, multiple=True, metavar="RIC", help="Be a pager with these RICs."
+        "--only",
+        callback=_rics,
+        multiple=True,
+        metavar="RICS",
+        help="Print only these, as in 8,21,1000-1099.",
+    ),
+    click.option(
+        "--id",
+        "ids",
+        type=Grouped(),
+        multiple=True,
+        metavar="RIC",
+        help="Be a pager with these RICs.",
     ),
     click.option("--inverted/--upright", default=None, help="Pager: take this polarity only."),
     click.option(
@@ -82,8 +104,8 @@ _receive_options = verbs.bundled(
     click.option("--data-pin", "use_pin", is_flag=True, help="Use the data pin, not the audio."),
     click.option(
         "--type",
-        type=click.Choice([PageType.NUMERIC.value, PageType.ALPHA.value]),
-        help="Read every page this way.  [default: numeric for function 0, else alpha]",
+        type=click.Choice([PageType.NUMERIC.value, PageType.ALPHA.value, "auto"]),
+        help="Read every page this way, or guess.  [default: numeric for function 0, else alpha]",
     ),
     _charset_option,
     _skyper_option,
@@ -114,7 +136,7 @@ def listen(watch: verbs.Watch, choices: _Choices) -> None:
 
 
 @command.command()
-@click.argument("ric", type=int, required=False)
+@click.argument("ric", type=Grouped(), required=False)
 @click.argument("text", default="")
 @click.option("--file", metavar="FILE", help="Send a page for each `RIC [TEXT]` line, all at once.")
 @verbs.encoding_option
@@ -124,6 +146,7 @@ def listen(watch: verbs.Watch, choices: _Choices) -> None:
 @click.option("--inverted", is_flag=True, help="The transmitter inverts the data.")
 @_charset_option
 @_skyper_option
+@verbs.json_option
 @verbs.send_options
 def send(
     ric: int | None,
@@ -136,6 +159,7 @@ def send(
     inverted: bool,
     charset: Charset,
     skyper: bool,
+    as_json: bool,
     target: verbs.Target,
 ) -> None:
     """Send a page to RIC. With no TEXT it is a tone page."""
@@ -152,7 +176,7 @@ def send(
         raise TocsinError("there is no page to send: give a RIC or --file")
     pages = [] if ric is None else [page(ric, text)]
     for number, line in enumerate(read_text(file, encoding).split("\n") if file else [], 1):
-        if not (fields := line.split(maxsplit=1)):
+        if not (fields := typed.plain(line, keep=charset.characters).split(maxsplit=1)):
             continue
         try:
             pages.append(page(int(fields[0]), "".join(fields[1:])))
@@ -162,3 +186,6 @@ def send(
             raise TocsinError(f"{file}, line {number}: {error}") from error
     with target.open(Monitor.core) as driver:
         sender.send(driver, pages, baud, inverted)
+    reading = Reading(PageType.NUMERIC if numeric else PageType.ALPHA, charset, skyper)
+    for sent in pages if as_json else []:
+        Printer(as_json).show(ReceivedPage(sent, baud, reading=reading), sent=True)

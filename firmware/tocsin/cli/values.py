@@ -1,6 +1,9 @@
-"""Option types that read numbers as people type them."""
+"""Options and numbers on the command line, as people type them."""
 
 import math
+import sys
+from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any
 
 import click
@@ -43,3 +46,31 @@ class Hertz(Number):
 
     def read(self, text: str) -> float:
         return float(typed.hertz(text, self._unit) / self._unit)
+
+
+class Grouped(click.types.IntParamType):
+    """A whole number that may be typed in groups, as in `1 234 567`."""
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> int:
+        digits: Any = typed.ungrouped(str(value))
+        return int(super().convert(digits, param, ctx))
+
+
+def with_plain_options(command: click.Command, arguments: Sequence[str] | None) -> list[str]:
+    """The arguments, with hyphens again where a word processor made dashes of an option's."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if all(word.isascii() for word in words):
+        return words
+    for at, word in enumerate(takewhile(lambda word: word != "--", words)):
+        if isinstance(command, click.Group):
+            command = command.get_command(click.Context(command), word) or command
+        name, equals, value = word.partition("=")
+        if not name.isascii() and (plain := typed.plain(name)).startswith("-"):
+            flags = (
+                flag for option in command.params for flag in option.opts + option.secondary_opts
+            )
+            meant = (
+                flag for flag in flags if flag[0] == "-" and flag.strip("-") == plain.strip("-")
+            )
+            words[at] = next(meant, name) + equals + value
+    return words

@@ -6,11 +6,10 @@ from typing import Any
 from tocsin.beacon.receiver import BeaconReceiver
 from tocsin.console.desk import Action, Desk
 from tocsin.link.driver import Driver
-from tocsin.pocsag.page import Page
+from tocsin.pocsag.page import Page, parse_ric
 from tocsin.pocsag.receiver import Monitor
 from tocsin.pocsag.sender import send
 from tocsin.receiver import Receiver
-from tocsin_rtl.errors import TocsinError
 
 
 class _Listening(Desk):
@@ -37,9 +36,7 @@ class PocsagDesk(_Listening):
         return [Action("p", "send a page", self._page, ["RIC", "Text, or nothing for a tone"])]
 
     def _page(self, ric: str, text: str) -> None:
-        if not (ric.isascii() and ric.isdigit()):
-            raise TocsinError(f"{ric!r} is not a RIC: give a number")
-        page = Page.alpha(int(ric), text) if text else Page.tone(int(ric))
+        page = Page.alpha(parse_ric(ric), text) if text else Page.tone(parse_ric(ric))
         try:
             send(self._driver, [page])
         finally:

@@ -8,7 +8,7 @@ from typing import Self
 from tocsin.dsc.fields import digits_of, is_unused, symbols_of
 from tocsin_rtl.errors import TocsinError
 
-_REQUEST = 110
+REQUEST = 110
 _ALPHABET = "0123456789?ABCDEFGHIJKLMNOPQRSTUVWXYZ.,-/ "
 _LONGEST_NAME = 10
 _SOURCES = (
@@ -66,7 +66,7 @@ class Detail:
     def value(self) -> float | str | None:
         """A number or text by its topic; None if it is only asked for, or is not available."""
         digits = digits_of(self.data)
-        if self.data == (_REQUEST,) or is_unused(self.data):
+        if self.data == (REQUEST,) or is_unused(self.data):
             return None
         if self.topic is Topic.NAME:
             return "".join(_entry(_ALPHABET, symbol) for symbol in self.data).strip()
@@ -81,7 +81,7 @@ class Detail:
     def __str__(self) -> str:
         topic, value = self.topic.name.lower(), self.value
         if value is None:
-            return f"asks for the {topic}" if self.data == (_REQUEST,) else f"no {topic} available"
+            return f"asks for the {topic}" if self.data == (REQUEST,) else f"no {topic} available"
         if isinstance(value, str):
             fine = self.topic in (Topic.FRACTION, Topic.AREA)
             return f"{'finer digits' if fine else topic} {value}"

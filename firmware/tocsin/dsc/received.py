@@ -10,6 +10,7 @@ from tocsin.dsc import words
 from tocsin.dsc.call import Call, ecc_of
 from tocsin.dsc.fields import Symbols
 from tocsin.dsc.reader import find_eos, read_call
+from tocsin.meaning import typed
 from tocsin_rtl.dsc import air
 from tocsin_rtl.dsc.interface import Verdict
 from tocsin_rtl.errors import TocsinError
@@ -20,6 +21,7 @@ _FAULTS = {
     Verdict.WRONG: "it fails its check",
     Verdict.CUT: "incomplete",
 }
+_EOS_REPEATS = 2
 _LOST = re.compile(r"-1|\?+|[_~*xX]+|-+")
 
 
@@ -76,7 +78,7 @@ class ReceivedCall:
 
     def describe(self) -> str:
         notes = [] if self.ok else [_FAULTS[self.verdict]]
-        notes += ["its expansion was damaged"] * self.expansion_lost
+        notes += ["its expansion was damaged or lost"] * self.expansion_lost
         alarm = "ALARM  " if self.alarm else ""
         return alarm + words.describe(self.call) + "".join(f" ({note})" for note in notes)
 
@@ -86,7 +88,7 @@ def parse(text: str) -> ReceivedCall:
 
     `-1` or `??` stands for a lost symbol.
     """
-    symbols = [_symbol(word) for word in re.split(r"[\s,;\[\]]+", text) if word]
+    symbols = [_symbol(word) for word in re.split(r"[\s,;\[\]]+", typed.field(text)) if word]
     first = [symbol for symbol in symbols[:2] if symbol is not None]
     if len(symbols) < 3 or not any(symbol in air.SPECIFIERS for symbol in first):
         raise TocsinError(
@@ -95,8 +97,7 @@ def parse(text: str) -> ReceivedCall:
     end = find_eos(symbols)
     length = len(symbols) if end is None else end + 2
     body, rest = symbols[:length], symbols[length:]
-    if end is not None and all(symbol == symbols[end] for symbol in rest):
-        rest = []  # logs often keep the EOS's last two copies
+    rest = rest if end is None else _without_fillers(rest, symbols[end])
     verdict = Verdict.CUT if end is None or len(body) < length else _checked([first[-1], *body[2:]])
     if len(set(first)) > 1 or (len(first) < 2 and first[0] in air.NEEDED_TWICE):
         verdict = Verdict.UNSURE if verdict is Verdict.GOOD else verdict
@@ -108,6 +109,17 @@ def parse(text: str) -> ReceivedCall:
         tuple(symbol for symbol in rest if symbol is not None) if whole else None,
         expansion_lost=bool(rest) and not whole,
     )
+
+
+def _without_fillers(rest: list[int | None], eos: int | None) -> list[int | None]:
+    """Logs often keep, or mark as lost, the repeats of the EOS that follow each ECC."""
+    fillers = (eos, None, air.NO_INFORMATION)
+    start = next((at for at, symbol in enumerate(rest) if symbol not in fillers), len(rest))
+    if start == len(rest) and rest.count(None) > _EOS_REPEATS:
+        return rest  # more was lost than the repeats
+    rest = rest[start:]
+    end = next((at + 2 for at, symbol in enumerate(rest) if symbol in list(air.Eos)), len(rest))
+    return rest[:end] if all(symbol in fillers for symbol in rest[end:]) else rest
 
 
 def _symbol(word: str) -> int | None:

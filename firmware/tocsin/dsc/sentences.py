@@ -13,7 +13,7 @@ from tocsin_rtl.dsc.air import Category, Eos
 
 log = logging.getLogger(__name__)
 
-_EOS = {Eos.RQ: "R", Eos.BQ: "B", Eos.END: "S", None: None}
+EOS_LETTERS = {Eos.RQ: "R", Eos.BQ: "B", Eos.END: "S", None: None}
 
 
 def lines(received: ReceivedCall) -> Iterator[str]:
@@ -26,10 +26,13 @@ def lines(received: ReceivedCall) -> Iterator[str]:
         return
     call = received.call
     details = call.all_details()
-    yield nmea.sentence("CDDSC", *_fields(call), _EOS[call.eos], "E" if details else None) + "\r"
-    for number, detail in enumerate(details, 1):
-        heading = len(details), number, "A", _identity(call.sender)
-        yield nmea.sentence("CDDSE", *heading, _digits(detail.topic), _digits(*detail.data)) + "\r"
+    yield (
+        nmea.sentence("CDDSC", *_fields(call), EOS_LETTERS[call.eos], "E" if details else None)
+        + "\r"
+    )
+    if details:  # in one sentence, however long: OpenCPN reads no second one
+        pairs = (part for d in details for part in (_digits(d.topic), _digits(*d.data)))
+        yield nmea.sentence("CDDSE", 1, 1, "A", _identity(call.sender), *pairs) + "\r"
 
 
 def _digits(*values: int | Unreadable | None) -> str:

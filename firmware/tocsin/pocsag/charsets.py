@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from tocsin.meaning import typed
 from tocsin_rtl.errors import TocsinError
 
 CODES = 128
@@ -30,7 +31,7 @@ class Charset:
 
     def encode(self, text: str) -> list[int]:
         codes = {character: code for code, character in enumerate(self.characters)}
-        text = unicodedata.normalize("NFC", text)
+        text = unicodedata.normalize("NFC", typed.plain(text, keep=codes))
         for character in text:
             if character not in codes:
                 raise TocsinError(

@@ -1,9 +1,14 @@
 """Pages as multimon-ng prints them. Scripts cut these lines by column, so every space counts."""
 
+import string
+
 from tocsin.pocsag import text as coding
 from tocsin.pocsag.charsets import CODES
-from tocsin.pocsag.page import PageType, ReceivedPage
+from tocsin.pocsag.page import Page, PageType, ReceivedPage
 from tocsin.text import printable
+
+_LIKELY_SCORE = 20
+_NUMERIC_SCORES = {"U": -10, **dict.fromkeys("[]", -5), **dict.fromkeys(" .-", -2)}
 
 
 def _body(received: ReceivedPage, skyper: bool) -> dict[str, str]:
@@ -36,6 +41,24 @@ def line(received: ReceivedPage, skyper: bool) -> str:
     return heading + "".join(
         f" {key.title() + ':':9}{text}" for key, text in _body(received, skyper).items()
     )
+
+
+def is_unlikely(page: Page) -> bool:
+    """Whether multimon-ng's `-u` drops it: it has text, which scores too low in every reading."""
+    digits = [coding.NUMERIC[code] for code in coding.unpack(page.payloads, coding.NUMERIC_BITS)]
+    codes = coding.unpack(page.payloads, coding.ALPHA_BITS)
+    scores = (
+        sum(_NUMERIC_SCORES.get(digit, 5 * (place < 10)) for place, digit in enumerate(digits)),
+        sum(_text_score(code) for code in codes),
+        sum(_text_score(code - 1) for code in codes),  # as Skyper text
+    )
+    return bool(page.payloads) and max(scores) < _LIKELY_SCORE
+
+
+def _text_score(code: int) -> int:
+    if 0 < code < ord(" ") or code == CODES - 1:
+        return -5
+    return -2 if code > 0 and chr(code) in string.punctuation else 1
 
 
 def lines(received: ReceivedPage) -> list[str]:

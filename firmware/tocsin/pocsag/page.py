@@ -1,11 +1,14 @@
 """A page as its sender means it, and as the receiver got it."""
 
+import re
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Self
 
+from tocsin.meaning import typed
 from tocsin.pocsag import text as coding
 from tocsin.pocsag.charsets import US, Charset
+from tocsin.pocsag.guess import looks_numeric
 from tocsin.text import printable
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.pocsag import air
@@ -24,6 +27,12 @@ def check_ric(ric: int) -> int:
     if ric not in range(air.RICS):
         raise TocsinError(f"RIC {ric} does not exist: give one from 0 to {air.RICS - 1}")
     return ric
+
+
+def parse_ric(text: str) -> int:
+    if not re.fullmatch("-?[0-9]{1,10}", digits := typed.ungrouped(text)):
+        raise TocsinError(f"{text[:20]!r} is not a RIC: give a number in decimal")
+    return check_ric(int(digits))
 
 
 @dataclass(frozen=True)
@@ -88,12 +97,14 @@ def _within_limit(text: str) -> str:
 class Reading:
     """How to read payloads, since the air does not say.
 
-    With no `type`, function 0 is numeric and the others are alphanumeric.
+    With no `type`, function 0 is numeric and the others are alphanumeric; or with `guess`, each
+    page is read in the way that makes more sense.
     """
 
     type: PageType | None = None
     charset: Charset = US
     skyper: bool = False
+    guess: bool = False
 
 
 @dataclass(frozen=True)
@@ -111,6 +122,10 @@ class ReceivedPage:
     def type(self) -> PageType:
         if not self.page.payloads:
             return PageType.TONE
+        if self.reading.guess and not self.reading.type:
+            known = (None if at in self.damaged else p for at, p in enumerate(self.page.payloads))
+            numeric = looks_numeric(list(known), self.page.function)
+            return PageType.NUMERIC if numeric else PageType.ALPHA
         return self.reading.type or (PageType.ALPHA if self.page.function else PageType.NUMERIC)
 
     @property

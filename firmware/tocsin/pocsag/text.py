@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from tocsin.meaning import typed
 from tocsin.pocsag.charsets import CODES
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.pocsag.air import PAYLOAD_BITS
@@ -41,7 +42,7 @@ def without_padding(codes: Sequence[int]) -> Sequence[int]:
 
 
 def numeric_codes(text: str) -> list[int]:
-    text = text.translate(_NUMERIC_SYNONYMS)
+    text = typed.plain(text).translate(_NUMERIC_SYNONYMS)
     for character in text:
         if character not in NUMERIC:
             raise TocsinError(

@@ -186,7 +186,9 @@ def test_any_symbols_can_be_shown_in_every_format(specifier, fields, eos, more, 
     assert got.describe().isprintable() and got.to_json()["ok"] == got.ok
     for line in sentences.lines(got):
         parsed = pynmea2.parse(line, check=True)
-        assert len(parsed.data) == len(parsed.fields) and "?" not in line
+        more = len(parsed.data) - len(parsed.fields)  # an expansion has a pair for each detail
+        assert more == (2 * len(got.call.all_details()) - 2) * isinstance(parsed, DSE)
+        assert "?" not in line
 
 
 def nmea_of(symbols, expansion=()):
@@ -209,3 +211,27 @@ def test_a_sentence_carries_the_channel_and_a_damaged_call_has_none(caplog):
     assert nmea_of(individual())[0].startswith("$CDDSC,20,4401234560,00,00,26,900006,,,,R,*")
     assert not nmea_of([*ALERT[:-1], 0])
     assert "DISTRESS ALERT" in caplog.text
+
+
+DETAILS = checked(100, 45, 89, 44, 94, 102, 1, 25, 103, 27, 0, 127)
+
+
+def test_all_of_a_calls_details_are_in_one_sentence():
+    _, expansion = nmea_of(ALERT, DETAILS)
+    assert expansion.startswith("$CDDSE,1,1,A,4401234560,00,45894494,02,0125,03,2700*")
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [([127, 127], [127, -1]), ([-1, 127], [-1, -1]), ([127, 127, 126, 126], []), ([], [127])],
+)
+def test_repeats_of_the_eos_do_not_matter_whether_kept_or_lost(before, after):
+    got, bare = read(ALERT, [*before, *DETAILS, *after]), read(ALERT, after)
+    assert (list(got.expansion), got.expansion_lost) == (DETAILS, False)
+    assert (bare.expansion, bare.expansion_lost) == (None, False)
+
+
+@pytest.mark.parametrize("rest", [[-1] * 7, [-1, *DETAILS[1:]], [*DETAILS[:-1], -1], [*DETAILS, 5]])
+def test_an_expansion_that_is_really_damaged_is_still_called_so(rest):
+    got = read(ALERT, rest)
+    assert (got.ok, got.expansion, got.expansion_lost) == (True, None, True)

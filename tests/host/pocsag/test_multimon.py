@@ -1,6 +1,7 @@
 """`tocsin-multimon`, called as PagerMon and BOSWatch call multimon-ng."""
 
 import json
+import random
 import re
 import shutil
 import subprocess
@@ -57,3 +58,22 @@ def test_json_lines(traffic):
     page = json.loads(ours("-a POCSAG512 -f auto --timestamp --iso8601 --json -", traffic))
     assert page["alpha"] == "Pump [3]<EOT><NUL><NUL>"
     assert re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}", page["timestamp"])
+
+
+@pytest.mark.skipif(not shutil.which("multimon-ng"), reason="multimon-ng is not installed")
+def test_u_drops_what_multimon_ngs_drops(tmp_path):
+    rng, data = random.Random(5), b""
+    alphabets = ["0123456789", "0123456789 -U[", "abc XYZ 019", "abcdefgh .,!\x01", "\x01\x02!~aa"]
+    for alphabet in alphabets:
+        texts = ["".join(rng.choices(alphabet, k=rng.randint(0, 45))) for _ in range(40)]
+        texts += [text[:length] for length, text in enumerate(texts[:20])]
+        (tmp_path / "pages").write_text("".join(f"{8 * n + 8} {t}\n" for n, t in enumerate(texts)))
+        kind = ["--numeric"] * alphabet.startswith("0")
+        output(
+            "pocsag", "send", "--file", "pages", "--baud", 2400, *kind, "-o", "a.raw", cwd=tmp_path
+        )
+        data += (tmp_path / "a.raw").read_bytes()
+    flags = "-q -m -u -a POCSAG2400 -t raw -"
+    theirs = run("multimon-ng", flags, data).stdout.decode()
+    assert 60 < len(theirs.splitlines()) < 240
+    assert ours(flags, data) == theirs

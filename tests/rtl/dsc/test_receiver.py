@@ -164,6 +164,15 @@ def test_noise_that_opens_like_an_expansion_does_not_hide_the_next_call():
     assert bodies(calls(bits)) == [CALL, RELAY]
 
 
+@pytest.mark.parametrize("band", Band)
+def test_an_expansion_that_follows_the_ecc_with_no_fillers(band):
+    dx = [125] * 6 + RELAY + FRACTION + [127, 127]
+    rx = [*range(111, 103, -1), *RELAY, *FRACTION]
+    sent = [symbol for pair in zip(dx, rx, strict=True) for symbol in pair]
+    got, after = calls(spelt(sent) + spelt(slots(CALL)), band)
+    assert (got.ok, list(got.expansion), bodies([after])) == (True, FRACTION, [CALL])
+
+
 def test_a_damaged_expansion_leaves_the_call_ok():
     [got] = calls(spelt(slots(RELAY, [*FRACTION[:-1], 3])))
     assert (got.ok, got.expansion, got.expansion_lost) == (True, None, True)

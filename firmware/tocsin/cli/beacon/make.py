@@ -8,6 +8,7 @@ from tocsin.beacon import layout
 from tocsin.beacon.layout import Field, Mark, Spare
 from tocsin.beacon.message import MMSI, PROTOCOLS, Beacon
 from tocsin.cli.output import Printer, say
+from tocsin.meaning import typed
 from tocsin.meaning.position import parse_position
 
 
@@ -50,6 +51,7 @@ def _maker(protocol: str) -> click.Command:
     def run(live: bool, as_json: bool, position: str | None = None, **fields: Any) -> None:
         if position is not None:
             fields |= vars(parse_position(position))
+        fields = {name: typed.plain(v) if isinstance(v, str) else v for name, v in fields.items()}
         beacon = Beacon.make(protocol, not live, **fields)
         if as_json:
             Printer(as_json).show(Beacon.parse(str(beacon.frame.hex)))

@@ -9,7 +9,7 @@ from tocsin.beacon import receiver
 from tocsin.beacon.message import Beacon
 from tocsin.cli import verbs
 from tocsin.cli.output import Printer, complain
-from tocsin.text import read_text
+from tocsin.text import read_lines
 from tocsin_rtl.errors import TocsinError
 
 
@@ -25,14 +25,17 @@ def parse(
     """Explain messages, or 15- and 23-digit IDs."""
     if not texts and file is None:
         raise TocsinError("there is nothing to parse: give hex, or --file")
-    lines = [("", text) for text in _regrouped(texts)]
-    for number, line in enumerate(read_text(file, encoding).split("\n") if file else [], 1):
-        if text := line.partition("#")[0].strip():
-            lines.append((f"{file}, line {number}: ", text))
     failures = []
 
+    def lines() -> Iterator[tuple[str, str]]:
+        yield from (("", text) for text in _regrouped(texts) if text != "-")
+        for name in [*["-"] * ("-" in texts and file != "-"), *[file] * bool(file)]:
+            for number, line in enumerate(read_lines(str(name), encoding), 1):
+                if text := str(line).partition("#")[0].strip():
+                    yield f"{name}, line {number}: ", text
+
     def parsed() -> Iterator[Beacon]:
-        for where, text in lines:
+        for where, text in lines():
             try:
                 yield Beacon.parse(text)
             except TocsinError as error:

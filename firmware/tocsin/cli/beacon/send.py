@@ -12,7 +12,7 @@ from tocsin.beacon.frame import Frame
 from tocsin.beacon.message import Beacon
 from tocsin.beacon.receiver import BeaconReceiver
 from tocsin.cli import verbs
-from tocsin.cli.output import say
+from tocsin.cli.output import Printer, say
 from tocsin_rtl.beacon.interface import Output
 from tocsin_rtl.beacon.modulator import CARRIER_HZ
 from tocsin_rtl.clock import CLOCK_HZ
@@ -40,6 +40,7 @@ log = logging.getLogger(__name__)
     multiple=True,
     help="Run this homing transmitter, in MHz.",
 )
+@verbs.json_option
 @verbs.send_options
 def send(
     texts: tuple[str, ...],
@@ -49,6 +50,7 @@ def send(
     seed: int | None,
     signal: str | None,
     homing: tuple[str, ...],
+    as_json: bool,
     target: verbs.Target,
 ) -> None:
     """Send a message once, or on the standard's schedule. It is a self-test without --live."""
@@ -74,7 +76,9 @@ def send(
         target.confirm_live(live, "a homing signal")
 
     def tell(burst: schedule.Burst) -> None:
-        if bursts:
+        if as_json:
+            Printer(as_json).show(Beacon.of(burst.frame), sent=True, time=round(burst.time, 2))
+        elif bursts:
             say(f"{burst.time:7.1f} s  {burst.frame.hex}")
 
     # A board's line output has no Q, and passes no DC.

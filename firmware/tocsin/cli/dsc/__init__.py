@@ -2,7 +2,7 @@
 
 import click
 
-from tocsin.cli.dsc import calls, receive, station
+from tocsin.cli.dsc import calls, parse, receive, station
 
 
 @click.group(
@@ -10,7 +10,7 @@ from tocsin.cli.dsc import calls, receive, station
     commands=[
         receive.decode,
         receive.listen,
-        receive.parse,
+        parse.parse,
         receive.show_log,
         calls.send,
         station.station,

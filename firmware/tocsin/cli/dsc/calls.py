@@ -13,6 +13,7 @@ from tocsin.cli import verbs
 from tocsin.cli.dsc import options
 from tocsin.cli.dsc.options import Whereabouts, choice_option, identity_option
 from tocsin.cli.dsc.outlet import Outlet, outlet_options
+from tocsin.cli.values import KHZ, MHZ, Number
 from tocsin.dsc import compose, received, settings
 from tocsin.dsc.call import Call, CallType
 from tocsin.dsc.commands import COUNTDOWN, REASONS, TELEX, Nature, Remark, Telecommand
@@ -23,6 +24,7 @@ from tocsin.dsc.identity import Identity, Station
 from tocsin.dsc.logbook import Logbook
 from tocsin.dsc.procedures import DISTRESS_KHZ
 from tocsin.dsc.rules import VOICE
+from tocsin.meaning import typed
 from tocsin.meaning.position import parse_position
 from tocsin_rtl.dsc.air import Category, Eos, Format
 from tocsin_rtl.errors import TocsinError
@@ -33,9 +35,10 @@ _PRIORITIES = [Category.SAFETY, Category.URGENCY]
 
 
 def _area(text: str) -> Area:
+    text = typed.field(text.replace("\N{MULTIPLICATION SIGN}", "x").replace("\u00ba", "°"))
     if found := re.fullmatch(r"(.+)[ ,]([0-9]{1,4}) ?nm", text.strip(), re.IGNORECASE):
         return Area.around(parse_position(found[1].strip(" ,")), int(found[2]))
-    if found := re.fullmatch(r"(.+)[ ,]([0-9]{1,3})x([0-9]{1,3})", text.strip(), re.IGNORECASE):
+    if found := re.fullmatch(r"(.+)[ ,]([0-9]{1,3}) ?x ?([0-9]{1,3})", text.strip(), re.IGNORECASE):
         corner = parse_position(found[1].strip(" ,"))
         if corner.latitude % 1 == corner.longitude % 1 == 0:
             return Area(int(corner.latitude), int(corner.longitude), int(found[2]), int(found[3]))
@@ -47,8 +50,9 @@ def _area(text: str) -> Area:
 
 def _distress_channel(text: str) -> int:
     """A distress frequency may be given by its first digits, as in `8` for 8414.5 kHz."""
+    hertz = typed.hertz(text, KHZ)
     for channel, khz in enumerate(DISTRESS_KHZ):
-        if text in (f"{khz}", f"{khz:g}", f"{khz // 1000:g}"):
+        if hertz in (khz * KHZ, khz // 1000 * KHZ, khz // 1000 * MHZ):
             return channel
     raise TocsinError(
         f"{text!r} is no distress frequency: give {', '.join(f'{k:g}' for k in DISTRESS_KHZ)}"
@@ -58,7 +62,7 @@ def _distress_channel(text: str) -> int:
 @dataclass(frozen=True)
 class _Working:
     mode: Telecommand | None
-    channel: int | None
+    channel: Channel | None
     frequency: Frequency | None
     tx_frequency: Frequency | None
 
@@ -66,7 +70,7 @@ class _Working:
         """Those of a `Call` that were given."""
         if self.channel is not None and (self.frequency or self.tx_frequency):
             raise TocsinError("--channel is for VHF and --frequency for MF/HF: give only one")
-        rx: Element = self.frequency if self.channel is None else Channel(self.channel)
+        rx: Element = self.channel or self.frequency
         tx = self.tx_frequency or self.frequency
         mode = {"telecommand": self.mode} if self.mode else {}
         return mode | ({"rx": rx, "tx": tx} if rx or tx else {})
@@ -80,7 +84,7 @@ _working_options = verbs.bundled(
     "working",
     _Working,
     choice_option("--mode", among=_MODES, help="[default: voice]"),
-    click.option("--channel", type=int, metavar="N", help="The VHF working channel."),
+    click.option("--channel", type=Channel.parse, metavar="N", help="The VHF working channel."),
     click.option("--frequency", type=Frequency.parse, metavar="KHZ", help="The MF/HF one."),
     click.option(
         "--tx-frequency",
@@ -127,10 +131,13 @@ def _heard(text: str, log: Path | None) -> tuple[Call, int | None, float]:
     if text != "last" and not re.fullmatch("[0-9]{1,9}", text):
         heard, channel, age = received.parse(text), None, inf
     else:
-        number = None if text == "last" else int(text)
-        entries = [e for e in Logbook(log).latest(1, number) if number in (None, e.number)]
+        logbook = Logbook(log)
+        number = logbook.last_number() if text == "last" else int(text)
+        entries = [entry for entry in logbook.latest(1, number) if entry.number == number]
         if not entries:
-            raise TocsinError(f"the log has no call {text!r}: see `tocsin dsc log`")
+            raise TocsinError(
+                f"the log has no call {text!r} that can be read: see `tocsin dsc log`"
+            )
         heard, channel = entries[0].received, entries[0].received.channel
         age = (now_utc() - entries[0].time).total_seconds()
     if not heard.ok:
@@ -215,8 +222,8 @@ def relay(
 @choice_option("--unable", among=REASONS, help="Refuse, for this reason.")
 @_working_options
 @options.whereabouts_options
-@click.option("--speed", type=float, metavar="KNOTS", help="With a position.")
-@click.option("--course", type=float, metavar="DEGREES", help="With a position.")
+@click.option("--speed", type=Number(), metavar="KNOTS", help="With a position.")
+@click.option("--course", type=Number(), metavar="DEGREES", help="With a position.")
 @options.log_option
 @outlet_options
 def acknowledge(
@@ -327,7 +334,7 @@ def telephone(
     if duration is not None:
         fields["duration"] = timedelta(seconds=duration)
     eos = Eos.END if step == "start" or duration is not None else Eos.RQ
-    digits = re.sub(r"[ ()-]", "", number)
+    digits = re.sub(r"[ ()-]", "", typed.field(number))
     outlet.send(compose.telephone(outlet.identity, to, VOICE[outlet.band], digits, eos, **fields))
 
 
@@ -336,7 +343,7 @@ def telephone(
 @outlet_options
 def atis(identity: str | None, outlet: Outlet) -> None:
     """The inland-waterway identification: ten digits, by default 9 and the MMSI."""
-    outlet.send(compose.atis(identity or f"9{outlet.identity.mmsi}"))
+    outlet.send(compose.atis(typed.ungrouped(identity or f"9{outlet.identity.mmsi}")))
 
 
 @send.command()

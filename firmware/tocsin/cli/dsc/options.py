@@ -11,7 +11,7 @@ from tocsin.cli import verbs
 from tocsin.cli.output import Printer, complain
 from tocsin.dsc import sentences
 from tocsin.dsc.commands import name_of
-from tocsin.dsc.fix import GPS_BAUD, Fix, Gps, place_of, typed_fix
+from tocsin.dsc.fix import GPS_BAUD, Fix, Gps, typed_fix
 from tocsin.dsc.identity import Identity
 from tocsin_rtl.dsc.interface import CHANNELS
 from tocsin_rtl.errors import TocsinError
@@ -36,7 +36,14 @@ def identity_option(*names: str, **settings: Any) -> verbs.Decorator:
     return click.option(*names, type=parse, metavar="MMSI", **settings)
 
 
-band_option = choice_option("--band", among=Band, required=True, help="hf is MF and HF.")
+BANDS = {"hf": Band.HF, "mf": Band.HF, "mf/hf": Band.HF, "vhf": Band.VHF}
+band_option = click.option(
+    "--band",
+    type=click.Choice(list(BANDS), case_sensitive=False),
+    callback=lambda context, option, name: BANDS.get(name),
+    required=True,
+    help="MF and HF are the same.",
+)
 select_option = click.option(
     "--select", type=click.IntRange(0, CHANNELS - 1), help="What the channel pins show."
 )
@@ -73,8 +80,8 @@ class Whereabouts:
             raise TocsinError("--gps gives the position and time: leave out --position and --time")
         if self.gps:
             gps = Gps(self.gps, self.gps_baud)
-            if place_of(gps.fix())["position"] is None:
-                complain(f"{self.gps} has no fix of the last 23.5 hours: the position is unknown")
+            if trouble := gps.trouble():
+                complain(f"{trouble}, so the position is unknown")
             return gps.fix
         if self.position is None and self.time:
             raise TocsinError("--time says when the position was valid: give --position too")

@@ -10,17 +10,19 @@ import click
 
 from tocsin.cli import verbs
 from tocsin.cli.dsc import options
-from tocsin.cli.output import Printer, complain
+from tocsin.cli.output import Printer, complain, say_json
 from tocsin.dsc import rules, sender, settings, words
 from tocsin.dsc.call import Call, CallType
 from tocsin.dsc.controller import Controller
 from tocsin.dsc.fix import Fix
 from tocsin.dsc.identity import Identity
 from tocsin.dsc.logbook import Logbook
-from tocsin.dsc.procedures import Procedures, attempt, caution
+from tocsin.dsc.procedures import DISTRESS_KHZ, Procedures, attempt, caution
+from tocsin.dsc.received import ReceivedCall
 from tocsin.dsc.receiver import Monitor
 from tocsin.dsc.sender import Transmission
 from tocsin.fsk.tuning import Tuning
+from tocsin.link import dds
 from tocsin.link.driver import Driver
 from tocsin_rtl.dsc.air import Eos
 from tocsin_rtl.errors import TocsinError
@@ -61,7 +63,7 @@ class Outlet:
     ) -> None:
         """Send `call` once on each of `channels`, or on the one that --select names."""
         rules.check(call, self.band)
-        channels = self._channels(channels)
+        named, channels = self._names_frequencies(call, channels), self._channels(channels)
         if self.save is not None:
             self._keep(call, self.save)
             return
@@ -74,16 +76,17 @@ class Outlet:
             if not self.target.on_air:
                 for channel in channels:
                     sender.send(driver, call, self.tuning, channel)
+                    self._show_sent(Transmission(call, self.band, channel), whole=True)
                 return
             for channel in channels:
                 procedures.submit(call, channel)
-            self._see_through(driver, procedures, call, channels[-1])
+            self._see_through(driver, procedures, call, channels[-1], named)
 
     def alert(
         self, call: Call, locate: Callable[[], Fix | None], channels: Sequence[int], once: bool
     ) -> None:
         """Write one attempt to the file; or on a board, repeat it until it is acknowledged."""
-        channels = self._channels(channels)
+        named, channels = self._names_frequencies(call, channels), self._channels(channels)
         transmissions = attempt(call, self.band, channels)
         if self.save is not None:
             self._keep(call, self.save)
@@ -92,15 +95,38 @@ class Outlet:
             if not self.target.on_air:
                 for one in transmissions:
                     sender.send(driver, call, self.tuning, one.channel, one.copies)
+                    self._show_sent(one, whole=True)
                 return
             procedures = Procedures(call.sender, self.band, locate)
             procedures.raise_alert(call, channels)
-            self._repeat(driver, procedures, channels, len(transmissions) if once else None)
+            self._repeat(driver, procedures, channels, len(transmissions) if once else None, named)
 
     def _channels(self, channels: Sequence[int]) -> list[int]:
         if channels and (self.band is Band.VHF or self.select is not None):
             raise TocsinError("--on names MF/HF frequencies: leave it out on VHF or with --select")
         return list(dict.fromkeys(channels)) or [self.select or 0]
+
+    def _names_frequencies(self, call: Call, on: Sequence[int]) -> bool:
+        """Whether the channel pins stand for distress frequencies, which a DDS must then reach."""
+        if self.band is Band.VHF or not self.target.on_air:
+            return False
+        channels = on or ([self.select] if call.is_distress and self.select else [])
+        if setting := dds.remembered():
+            for channel in channels:
+                dds.Setting(DISTRESS_KHZ[channel] * 1e3, setting.reference_hz)
+        elif len(channels) > 1:
+            complain("the radio must follow the channel pins: `tocsin dds` has tuned no DDS")
+        return bool(channels)
+
+    def _show_sent(self, transmission: Transmission, whole: bool) -> None:
+        if self.as_json:
+            call, expansion = transmission.call, transmission.call.expansion()
+            sent = ReceivedCall(
+                tuple(call.symbols(self.band)),
+                expansion=tuple(expansion) if expansion else None,
+                channel=transmission.channel,
+            )
+            say_json({"sent": True} | sent.to_json() | {"ok": whole})
 
     def _keep(self, call: Call, name: str) -> None:
         if call.is_distress or call.position:
@@ -111,14 +137,21 @@ class Outlet:
             stored.calls[name] = self.band, call
 
     def _controller(
-        self, driver: Driver, procedures: Procedures, channels: range, outcomes: list[bool]
+        self,
+        driver: Driver,
+        procedures: Procedures,
+        channels: range,
+        outcomes: list[bool],
+        named: bool,
     ) -> Controller:
         def on_sent(transmission: Transmission, whole: bool) -> None:
             outcomes.append(whole)
             tell_sent(transmission, whole)
+            self._show_sent(transmission, whole)
 
         controller = Controller(self.tuning, [procedures.identity], channels, on_sent=on_sent)
         controller.procedures, controller.locate = procedures, procedures.locate
+        controller.on_distress_channels, controller.dds_setting = named, dds.remembered()
         try:
             controller.logbook = Logbook()
         except TocsinError as error:
@@ -127,10 +160,12 @@ class Outlet:
         return controller
 
     def _see_through(
-        self, driver: Driver, procedures: Procedures, call: Call, channel: int
+        self, driver: Driver, procedures: Procedures, call: Call, channel: int, named: bool
     ) -> None:
         outcomes: list[bool] = []
-        controller = self._controller(driver, procedures, range(channel, channel + 1), outcomes)
+        controller = self._controller(
+            driver, procedures, range(channel, channel + 1), outcomes, named
+        )
         deadline = driver.now() + _BUSY_LIMIT_SECONDS
         while controller.sending or not procedures.is_idle:
             self._show(controller)
@@ -146,11 +181,16 @@ class Outlet:
             raise TocsinError(f"no answer came within {self.wait:g} s: call again in 5 minutes")
 
     def _repeat(
-        self, driver: Driver, procedures: Procedures, channels: Sequence[int], limit: int | None
+        self,
+        driver: Driver,
+        procedures: Procedures,
+        channels: Sequence[int],
+        limit: int | None,
+        named: bool,
     ) -> None:
         outcomes: list[bool] = []
         watched = range(min(channels), max(channels) + 1)
-        controller = self._controller(driver, procedures, watched, outcomes)
+        controller = self._controller(driver, procedures, watched, outcomes, named)
         if limit is None:
             complain("the alert repeats until it is acknowledged; Ctrl-C stops it")
         try:

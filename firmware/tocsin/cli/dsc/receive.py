@@ -7,15 +7,14 @@ import click
 from tocsin.cli import verbs
 from tocsin.cli.dsc import options
 from tocsin.cli.dsc.outlet import tell_sent
-from tocsin.cli.output import complain
-from tocsin.dsc import received, settings
+from tocsin.dsc import settings
 from tocsin.dsc.controller import Controller
 from tocsin.dsc.identity import Identity
 from tocsin.dsc.logbook import Logbook
 from tocsin.dsc.procedures import Procedures
 from tocsin.dsc.receiver import Monitor
 from tocsin.fsk.tuning import Tuning
-from tocsin.text import read_text
+from tocsin.link import dds
 from tocsin_rtl.dsc.interface import CHANNELS
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.fsk.interface import CENTRE_HZ, Band, Input
@@ -106,29 +105,9 @@ def listen(
         locate=locate,
         logbook=None if no_log else Logbook(log),
         on_sent=tell_sent,
+        dds_setting=dds.remembered() if answer else None,
     )
     watch.listen(controller, printer)
-
-
-@click.command(context_settings={"ignore_unknown_options": True})
-@click.argument("calls", nargs=-1, required=True, metavar="SYMBOLS...")
-@verbs.encoding_option
-@options.style_options
-def parse(calls: tuple[str, ...], encoding: str | None, style: options.Style) -> None:
-    """Explain calls given as symbols, such as "120 120 23 ...". With -, read one from each line."""
-    printer, failed = style.printer(), False
-    if len(calls) > 1 and all(len(word) <= len("127,") for word in calls):
-        calls = (" ".join(calls),)  # one call, typed with no quotes
-    for argument in calls:
-        lines = read_text("-", encoding).split("\n") if argument == "-" else None
-        for text in [argument] if lines is None else filter(str.strip, lines):
-            try:
-                printer.show(received.parse(text))
-            except TocsinError as error:
-                complain(str(error))
-                failed = True
-    if failed:
-        raise click.exceptions.Exit(1)
 
 
 @click.command("log")

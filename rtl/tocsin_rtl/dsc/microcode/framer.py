@@ -50,14 +50,20 @@ class Framer(Routines):
         self.report(Kind.EXPANSION, verdict)
 
     def gather_expansion(self) -> int:
-        """Noise taken for an expansion would hide the next call, so both of its signs must show."""
+        """Noise taken for an expansion would hide the next call, so it needs two signs.
+
+        One is its specifier. The other is the fillers before it; or, from a sender that leaves
+        those out, that the specifier is beyond doubt.
+        """
         start = self.combiner.place
         self.combiner.weigh(start, start + air.PAIR_BITS)
+        mask = -1
         if self.combiner.best == air.NO_INFORMATION:
             self.combiner.place += 2 * air.PAIR_BITS
-            first = self.combiner.next_symbol()
-            if air.EXPANSION_SPECIFIERS[0] <= first & _VALUE <= air.EXPANSION_SPECIFIERS[-1]:
-                return self.gather(first)
+            mask = _VALUE
+        first = self.combiner.next_symbol()
+        if air.EXPANSION_SPECIFIERS[0] <= first & mask <= air.EXPANSION_SPECIFIERS[-1]:
+            return self.gather(first)
         self.combiner.place = start
         return Verdict.ABSENT
 
