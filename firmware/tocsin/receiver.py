@@ -1,38 +1,40 @@
 """What each protocol's receiver does on the host, and the two ways to run one."""
 
+import copy
+import dataclasses
 import logging
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import closing
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Generic, Self
 
-from tocsin.audio import radio
+from tocsin.audio.blocks import Blocks
 from tocsin.audio.recording import Recording
 from tocsin.link.driver import LOST, BoardReset, Driver, Event
-from tocsin.meaning.message import Message
+from tocsin.radio import modes
+from tocsin.radio.base import Radio
+from tocsin.radio.heard import Heard, M
+from tocsin.radio.pipeline import Observer, Pipeline
+from tocsin.radio.single import first_signal
+from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.errors import TocsinError
-from tocsin_sim.board import Tap, VirtualBoard
-from tocsin_sim.pins import pack_audio
+from tocsin_sim.board import Tap
+from tocsin_sim.channel import FM_BANDWIDTH_HZ
 
-M = TypeVar("M", bound=Message)
+__all__ = ["Heard", "M", "Receiver", "decode", "listen"]
+
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Heard(Generic[M]):
-    """A message, and when it was complete in seconds from the start of the recording or watch."""
-
-    message: M
-    time: float
-
-
 class Receiver(ABC, Generic[M]):
-    """Sets a core up, and makes messages of its events. One instance serves one recording."""
+    """Sets a core up, and makes messages of its events. One instance serves one board."""
 
     core: str
-    signals: Collection[str] = ()  # what it listens for, as `tocsin.signals` names them
+    signals: Collection[str] = ()  # what it listens for, as `tocsin.radio.signals` names them
     flush_seconds = 0.5  # how long the core may take to report all that it has heard
+    lateness = 0.0  # how long after a message's last bit the core usually reports it
+    bandwidth_hz: float = FM_BANDWIDTH_HZ  # boards that are tuned closer may hear one signal
 
     @abstractmethod
     def start(self, driver: Driver) -> None:
@@ -46,9 +48,29 @@ class Receiver(ABC, Generic[M]):
     def interrupt(self) -> Iterable[M]:
         """Events went missing, or there will be no more: give up what is unfinished, marked."""
 
-    def audio(self, recording: Recording, driver: Driver) -> radio.Blocks:
-        """Play the radio. It may tune the core on the way, with `driver.post`."""
-        return radio.station_audio(recording, radio.fm)
+    def radio(self, source: Recording) -> Radio:
+        """The radio that this mode needs for one channel of `source`, whose blocks are not read."""
+        return modes.paging(source)
+
+    def twin(self) -> Self:
+        """A receiver with the same settings, for another board. It shares any logs."""
+        is_dataclass = "__dataclass_fields__" in vars(type(self))
+        return dataclasses.replace(self) if is_dataclass else copy.deepcopy(self)  # type: ignore[type-var]
+
+    def stands_without_signal(self, event: Event) -> bool:
+        """Whether to believe `event` if it comes after the samples have stopped, but may go on.
+
+        It must not be one that the silence could have brought about, and that makes a message look
+        whole when it is not.
+        """
+        return True
+
+    def audio(self, recording: Recording, driver: Driver) -> Blocks:
+        """What one board's pin gets of `recording`. It may tune the core, with `driver.post`.
+
+        `decode` reads every signal through `radio` instead, unless a subclass overrides this.
+        """
+        return first_signal(recording, self.radio, driver)
 
     def messages(self, events: Iterable[Event]) -> Iterator[M]:
         for event in events:
@@ -60,35 +82,34 @@ class Receiver(ABC, Generic[M]):
 
 
 def decode(
-    recording: Recording, receiver: Receiver[M], trace: Path | None = None, taps: Sequence[Tap] = ()
+    recording: Recording,
+    receiver: Receiver[M],
+    trace: Path | None = None,
+    taps: Sequence[Tap] = (),
+    *,
+    observers: Sequence[Observer] = (),
+    keep_seconds: float = 0,
 ) -> Iterator[Heard[M]]:
-    """Play a recording through the virtual board.
+    """The messages of every signal in a recording or a live source, in order. See `Pipeline`.
 
     If reading fails or is interrupted, what was heard until then comes out before the exception.
     """
-    board = VirtualBoard(receiver.core, trace=trace)
-    with Driver(board) as driver:
-        receiver.start(driver)
-        origin, failure = driver.now(), None
-        board.taps += taps
-
-        def heard(messages: Iterable[M]) -> Iterator[Heard[M]]:
-            return (Heard(message, driver.now() - origin) for message in messages)
-
-        try:
-            for block in receiver.audio(recording, driver):
-                board.feed(pack_audio(block))
-                while board.fed:
-                    yield from heard(receiver.messages(driver.poll()))
-        except (TocsinError, KeyboardInterrupt) as error:
-            failure = error
-        board.taps.clear()
-        end = driver.now() + receiver.flush_seconds
-        while driver.now() < end:
-            yield from heard(receiver.messages(driver.poll()))
-        yield from heard(receiver.interrupt())
-        if failure:
-            raise failure
+    is_custom = type(receiver).audio is not Receiver.audio
+    source = Recording(recording.name, CLOCK_HZ, ()) if is_custom else recording
+    pipeline = Pipeline(source, receiver, trace, taps, observers, keep_seconds, is_custom)
+    with closing(pipeline):
+        blocks = receiver.audio(recording, pipeline.wake()) if is_custom else recording.unmixed()
+        reader, failure = iter(blocks), None
+        while failure is None:
+            try:
+                block = next(reader)
+            except (StopIteration, TocsinError, KeyboardInterrupt) as error:
+                failure = error
+            else:
+                yield from pipeline.push(block)
+        yield from pipeline.finish()
+    if not isinstance(failure, StopIteration):
+        raise failure
 
 
 def listen(driver: Driver, receiver: Receiver[M]) -> Iterator[Heard[M]]:

@@ -12,6 +12,7 @@ from tocsin_rtl.errors import TocsinError
 
 MAX_FILE_BYTES = 16 << 20
 MAX_LINE_CHARACTERS = 65_536
+NO_OPTION = ""  # as an encoding: UTF-8, in a command that has no --encoding to advise
 _READ_BYTES = 1 << 16
 _ASCII_CONTROLS = (
     "NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT FF CR SO SI"
@@ -39,7 +40,7 @@ def printable(text: str, keep: str = "") -> str:
     return "".join(map(spelt, text))
 
 
-def read_text(path: str | Path, encoding: str | None = None) -> str:
+def read_text(path: str | Path, encoding: str | None = NO_OPTION) -> str:
     """A text file, or standard input for `-`, with plain newlines.
 
     It is UTF-8 unless it has a byte-order mark or `encoding` says otherwise; nothing is guessed.
@@ -55,7 +56,7 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
 
 
 def read_lines(
-    path: str | Path, encoding: str | None = None, pause_seconds: float | None = None
+    path: str | Path, encoding: str | None = NO_OPTION, pause_seconds: float | None = None
 ) -> Iterator[str | None]:
     """Each line of what `read_text` reads, as soon as it has come, for however long it goes on.
 
@@ -79,6 +80,7 @@ class _Lines:
 
     def __init__(self, path: str | Path, encoding: str | None) -> None:
         self._path, self._encoding = path, encoding or "utf-8"
+        self._remedy = "save it as UTF-8" + ", or give --encoding {}" * (encoding != NO_OPTION)
         self._decoder: codecs.IncrementalDecoder | None = None
         self._start, self._partial, self._after_return, self._count = b"", "", False, 0
 
@@ -87,7 +89,7 @@ class _Lines:
         if "\0" in text:
             raise TocsinError(
                 f"{self._path} is not {self._encoding} text:"
-                " if it is UTF-16, give --encoding utf-16"
+                f" if it is UTF-16, {self._remedy.format('utf-16')}"
             )
         fresh = text.removeprefix("\n") if self._after_return else text
         self._after_return = text.endswith("\r") if text else self._after_return
@@ -125,6 +127,5 @@ class _Lines:
             ) from error
         except UnicodeError as error:
             raise TocsinError(
-                f"{self._path} is not {self._encoding}: save it as UTF-8, or give --encoding"
-                " (such as cp949)"
+                f"{self._path} is not {self._encoding}: {self._remedy.format('(such as cp949)')}"
             ) from error

@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 
 # The longest comes first. Speed is measured last and alone.
-NAMES = ("false_alarms", "sensitivity", "impairments", "pager", "area", "spurs", "speed")
+NAMES = ("false_alarms", "sensitivity", "impairments", "pager", "radio", "area", "spurs", "speed")
 
 
 def run(name, seed):

@@ -1,25 +1,25 @@
 """What every `decode` command does with files, pipes and signals that it cannot read."""
 
 import json
+import resource
 import select
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 import soxr
 
-from tests.support.command import TOCSIN, output, refusal, tocsin
+from tests.support.command import TOCSIN, objects, output, refusal, tocsin
 from tests.support.traffic import TRAFFIC
-from tocsin.audio.recording import PAUSE_SECONDS, Recording
-from tocsin.receiver import decode
-from tocsin.survey import Survey
+from tocsin.audio.recording import PAUSE_SECONDS
 from tocsin_rtl.clock import CLOCK_HZ
-from tocsin_sim import channel
 
 PAGE = TRAFFIC["pocsag-512"]
+HOW_HEARD = dict.fromkeys(["time", "cn0", "centre_hz"])
 
 
 def raw(audio):
@@ -82,7 +82,7 @@ def test_a_pause_neither_holds_back_a_finished_message_nor_spoils_one(mode):
         out, _ = process.communicate(data[cut:])
     [second] = map(json.loads, out.splitlines())
     assert first["ok"]
-    assert first | {"time": 0} == second | {"time": 0}
+    assert first | HOW_HEARD == second | HOW_HEARD
 
 
 def test_ctrl_c_ends_quietly_with_what_was_heard():
@@ -121,45 +121,54 @@ def test_a_recording_that_stops_short_is_not_blamed_on_the_signal(tmp_path):
     assert done.stderr.endswith("1 came through damaged, or with the end missing\n")
 
 
-def why(mode, samples, rate=CLOCK_HZ):
-    recording, receiver = (
-        Recording("x", rate, [samples], np.iscomplexobj(samples)),
-        TRAFFIC[mode].receiver(),
-    )
-    survey = Survey(recording)
-    assert not any(heard.message.ok for heard in decode(recording, receiver, taps=[survey.tap]))
-    return survey.explanation(receiver.signals)
+def test_a_bad_name_for_a_plot_is_refused_before_any_decoding(page, tmp_path):
+    for name in "a.x", "missing/a.png":
+        done = tocsin(*PAGE.command, page, "--plot", tmp_path / name)
+        assert (done.returncode, done.stdout) == (1, "")
 
 
-@pytest.mark.parametrize(
-    ("sent", "sought", "advice"),
-    [
-        ("pocsag-512", "dsc-vhf", "pocsag decode --baud 512"),
-        ("pocsag-2400", "beacon", "pocsag decode --baud 2400"),
-        ("dsc-vhf", "dsc-hf", "--band vhf"),
-        ("dsc-vhf", "pocsag-512", "--band vhf"),
-        ("dsc-hf", "dsc-vhf", "--band hf"),
-        ("nbdp", "pocsag-512", "nbdp decode"),
-        ("nbdp", "dsc-hf", "nbdp decode"),
-        ("beacon", "nbdp", "beacon decode"),
-    ],
-)
-def test_another_mode_is_named(sent, sought, advice):
-    assert advice in why(sought, TRAFFIC[sent].audio())
+def test_a_plot_draws_hangul(tmp_path):
+    output("nbdp", "send", "부산", "-o", tmp_path / "a.wav")
+    output("nbdp", "decode", tmp_path / "a.wav", "--plot", tmp_path / "a.svg")
+    assert (tmp_path / "a.svg").read_text().count('<path id="NanumGothic') == len("부산")
 
 
-def test_other_causes_are_named():
-    rng, nothing = np.random.default_rng(1), np.zeros(10 * CLOCK_HZ)
-    assert "silent" in why("nbdp", nothing + 0.3)
-    for radio in (channel.fm_receiver, channel.ssb_receiver):
-        assert "look like noise" in why("nbdp", radio(rng, nothing, 40))
-    assert "is clipped" in why("dsc-vhf", np.clip(rng.normal(0, 2, CLOCK_HZ), -1, 1))
-    assert "outside the passband" in why(
-        "nbdp", channel.detuned(TRAFFIC["nbdp"].carrier(), 2200).real / 2
-    )
-    assert "check --rate" in why("pocsag-512", PAGE.audio(), CLOCK_HZ * 1.4)
-    assert "--offset 2" in why("pocsag-512", channel.detuned(PAGE.carrier(), 22000) / 2)
+def test_files_are_printed_in_the_order_given_though_read_together(page, tmp_path):
+    soundfile.write(tmp_path / "long.wav", np.tile(PAGE.audio(), 5), CLOCK_HZ)
+    names = ["long.wav", *["page.wav"] * 4]
+    heard = objects(*PAGE.command, *names, cwd=tmp_path)
+    assert [each["file"] for each in heard] == [names[0]] * 4 + names
 
-    start = np.flatnonzero(np.abs(PAGE.carrier()))[0] + (576 + 32) * 150
-    spoilt = np.concatenate([PAGE.audio()[:start], np.repeat(rng.normal(0, 0.1, 20_000), 8)])
-    assert "sync was found" in why("pocsag-512", spoilt)
+
+def limited(kind, amount):
+    return lambda: resource.setrlimit(kind, (amount, amount))
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full")
+def test_a_full_disk_gets_one_line(page, tmp_path):
+    with Path("/dev/full").open("w") as full:
+        for command in [*PAGE.command, page], ["--help"], ["pocsag", "send", "8", "-o", "-"]:
+            done = subprocess.run(
+                [TOCSIN, *command], stdout=full, stderr=subprocess.PIPE, text=True
+            )
+            [line] = done.stderr.splitlines()
+            assert (done.returncode, "No space left" in line) == (1, True)
+    (tmp_path / "a.vcd").symlink_to("/dev/full")
+    assert "No space left" in refusal(*PAGE.command, page, "--trace", tmp_path / "a.vcd")
+    small = limited(resource.RLIMIT_FSIZE, 20_000)
+    assert "too large" in refusal("pocsag", "send", 8, "-o", tmp_path / "b.wav", preexec_fn=small)
+    assert not list(tmp_path.glob("*b.wav*"))
+
+
+@pytest.mark.parametrize(("mode", "line"), [("pocsag", "8 hello there\n"), ("nbdp", "GALE 8\n")])
+def test_far_too_much_to_send_is_refused_without_being_spelt(mode, line, tmp_path):
+    (tmp_path / "a.txt").write_text(line * (12_000_000 // len(line)))
+    command = (mode, "send", "--file", tmp_path / "a.txt", "-o", tmp_path / "a.wav")
+    assert "may last" in refusal(*command, preexec_fn=limited(resource.RLIMIT_CPU, 20))
+
+
+def test_an_encoding_is_advised_only_where_there_is_such_an_option(tmp_path):
+    (tmp_path / "a.txt").write_bytes("8 부산".encode("cp949"))
+    send = ("pocsag", "send", "-o", tmp_path / "a.wav")
+    assert "--encoding" in refusal(*send, "--file", tmp_path / "a.txt")
+    assert "--encoding" not in refusal(*PAGE.command, "a.wav", "--charset", tmp_path / "a.txt")

@@ -14,14 +14,14 @@ def test_windows_files_read_alike(encoding, tmp_path):
 def test_an_unmarked_encoding_is_never_guessed(encoding, text, tmp_path):
     (tmp_path / "a").write_bytes(text.encode(encoding))
     with pytest.raises(TocsinError, match="--encoding"):
-        read_text(tmp_path / "a")
+        read_text(tmp_path / "a", None)
     assert read_text(tmp_path / "a", encoding) == text
 
 
 def test_an_endless_line_is_refused(tmp_path):
     (tmp_path / "a").write_text("\n" + "x" * (MAX_LINE_CHARACTERS + 1))
     with pytest.raises(TocsinError, match="line 2: over"):
-        read_text(tmp_path / "a")
+        read_text(tmp_path / "a", None)
 
 
 def test_control_characters_are_spelt_out():

@@ -1,1 +1,1 @@
-"""Recordings in and out, and the radio that the host plays between a file and the gateware."""
+"""Where samples come from and go: files, pipes, sound cards and networks."""

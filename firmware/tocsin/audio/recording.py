@@ -1,79 +1,67 @@
 """Opens recordings, of any length and in constant memory."""
 
-import io
-import os
-import select
-import stat
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import soundfile
 
-from tocsin.audio import pcm
-from tocsin.audio.blocks import Blocks, mixed
+from tocsin.audio import compressed, pcm, sigmf, wav
+from tocsin.audio.blocks import Blocks, Mix, Pause
+from tocsin.audio.bytestream import ByteStream
+from tocsin.audio.compressed import Opened
 from tocsin_rtl.errors import TocsinError
 from tocsin_sim.channel import Samples
 
 RAW_RATE = 22_050
 RATES = (4000, 100_000_000)
 PAUSE_SECONDS = 1.5
-_BLOCK_FRAMES = 4096
 _LARGEST_VALUE = 1e12  # far above any recording's, and far below where sums of squares overflow
-_COMPRESSED = {b"fLaC": "FLAC", b"OggS": "Ogg", b"ID3": "MP3", b"FORM": "AIFF"}
 
 
 @dataclass
 class Recording:
     """`blocks` can be read once: real audio with a full scale of 1, or complex if `is_iq`.
 
-    `offset_hz` is where the signal lies in an I/Q recording, if the user said. `frames` is its
-    length, if that is known.
+    Audio may also come in rows, with a column for each channel. `offset_hz` names one channel in
+    I/Q, or several; `centres` does the same for MF/HF tones in audio. With neither, the radio reads
+    every signal that it finds. `frames` is the length and `frequency_hz` the frequency of the
+    centre of I/Q, where they are known. For a `live` source the radio looks less far ahead.
     """
 
     name: str
     rate: float
     blocks: Blocks
     is_iq: bool = False
-    offset_hz: float | None = None
+    offset_hz: float | Sequence[float] | None = None
     frames: int | None = None
+    centres: Sequence[float] = ()
+    frequency_hz: float | None = None
+    live: bool = False
+    is_headerless: bool = False  # so `rate` is only what the user said, or the default
+
+    def __post_init__(self) -> None:
+        check_rate(self.name, self.rate)
+
+    @property
+    def offsets(self) -> tuple[float, ...]:
+        named = () if self.offset_hz is None else np.atleast_1d(self.offset_hz).tolist()
+        return tuple(dict.fromkeys(named))
+
+    def unmixed(self) -> Blocks:
+        """In place of `blocks`, which give a file's channels mixed: each in its own column."""
+        return self.blocks.frames if isinstance(self.blocks, Mix) else self.blocks
 
 
-@dataclass
-class _Source:
-    frames: Blocks
-    layout: pcm.Layout
-    count: int | None
-
-
-class _Input:
-    """A file or pipe, read as its bytes come. `on_pause` may say that a still pipe has ended."""
-
-    def __init__(self, name: str, file: Any, on_pause: Callable[[], bool] | None) -> None:
-        self.name, self.file, self._on_pause = name, file, on_pause
-        status = os.fstat(file.fileno())
-        self.size = status.st_size if stat.S_ISREG(status.st_mode) else None
-        self.left: int | None = None
-        self.unread = b""
-
-    def read(self, count: int) -> bytes:
-        if self.unread:
-            data, self.unread = self.unread[:count], self.unread[count:]
-            return data
-        watched = self.size is None and self._on_pause
-        if watched and not select.select([self.file], [], [], PAUSE_SECONDS)[0] and watched():
-            return b""
-        try:
-            data = self.file.read(count if self.left is None else min(count, self.left))
-        except OSError as error:
-            raise TocsinError(f"{self.name}: {error.strerror}; the rest cannot be read") from error
-        if self.left is not None:
-            self.left -= len(data)
-        return bytes(data)
+def check_rate(name: str, rate: float) -> None:
+    if 1 <= rate < RATES[0]:
+        raise TocsinError(f"{name} has {rate:g} samples a second: record at 8000 or more")
+    if not RATES[0] <= rate <= RATES[1]:
+        raise TocsinError(
+            f"{name} claims {rate:.0f} samples a second, which cannot be right:"
+            " mend its header, or give the true rate with --rate"
+        )
 
 
 @contextmanager
@@ -81,136 +69,104 @@ def open_recording(
     path: str | Path,
     rate: float | None = None,
     iq: bool = False,
-    offset_hz: float | None = None,
+    offset_hz: float | Sequence[float] | None = None,
     *,
     raw: bool = False,
     on_pause: Callable[[], bool] | None = None,
+    samples: str | None = None,
+    pause_seconds: float = PAUSE_SECONDS,
 ) -> Iterator[Recording]:
-    """Open a sound file, a SigMF pair, a file with no header at `rate`, or `-` for a pipe.
+    """Open a sound file, SigMF, a file with no header at `rate`, or `-` for a pipe.
 
-    With `raw`, a file with no header may have any name. `on_pause` is called when a pipe has been
-    still for PAUSE_SECONDS, and ends the recording there by returning true.
+    With `raw`, a file with no header may have any name; so it may if `samples` names its format,
+    from `pcm.FORMATS`. When a pipe has been still for `pause_seconds`, its next block is an empty
+    `Pause`. `on_pause` is called then too, and ends the recording by returning true.
     """
     name = str(path)
+    if samples is not None and samples not in pcm.FORMATS:
+        raise TocsinError(f"there is no format named {samples!r}: give {', '.join(pcm.FORMATS)}")
     with ExitStack() as stack:
-        source = _open(name, stack, raw, iq, on_pause)
-        layout = source.layout
-        iq, rate = (
-            iq or layout.is_iq,
-            layout.rate or rate or (None if iq or layout.is_iq else RAW_RATE),
-        )
-        if rate is None:
+        if sigmf.is_sigmf(name) and samples is None:
+            dataset = sigmf.open_dataset(Path(name), stack)
+            layout = dataset.layout
+            frames: Blocks = layout.frames(dataset.read)
+            count = dataset.size and dataset.size // layout.frame_bytes
+        else:
+            stream = stack.enter_context(closing(ByteStream.open(name)))
+
+            def is_still() -> bool:
+                if (still := stream.is_still(pause_seconds)) and on_pause and on_pause():
+                    stream.end()
+                return still
+
+            plain = _plain_layout(stream, iq, raw, samples)
+            frames, layout, count = _opened(stream, plain, is_still, stack)
+
+        iq = iq or layout.is_iq
+        stated = layout.rate is not None and (rate is None or RATES[0] <= layout.rate <= RATES[1])
+        rate = layout.rate if stated else rate
+        if rate is None and iq:
             raise TocsinError(f"{name} does not say its sample rate: give --rate")
-        if not RATES[0] <= rate <= RATES[1]:
-            raise TocsinError(f"{name} has {rate:g} samples a second: record at 8000 or more")
         if iq and layout.channels != 2:
             raise TocsinError(f"{name} has {layout.channels} channel(s) and I/Q has 2: drop --iq")
-        if offset_hz and not iq:
+        if not iq and np.any(offset_hz):
             raise TocsinError(f"{name} is read as audio, and --offset is for I/Q: add --iq")
-        frames = _checked(name, source.frames)
-        blocks = (f[:, 0] + 1j * f[:, 1] for f in frames) if iq else mixed(frames, layout.channels)
-        yield Recording(name, rate, blocks, iq, offset_hz, source.count)
+        blocks = _checked(name, frames, iq, layout.kind == "f")
+        yield Recording(
+            name,
+            RAW_RATE if rate is None else rate,
+            Mix(blocks, layout.channels) if layout.channels > 1 and not iq else blocks,
+            iq,
+            offset_hz,
+            count,
+            frequency_hz=layout.frequency_hz,
+            is_headerless=not stated,
+        )
 
 
-def _open(
-    name: str, stack: ExitStack, raw: bool, iq: bool, on_pause: Callable[[], bool] | None
-) -> _Source:
-    path, layout = Path(name), pcm.HEADERLESS.get(Path(name).suffix.lower())
-    if path.suffix.lower() in (".sigmf-meta", ".sigmf-data"):
-        meta, data = (".sigmf-meta", ".sigmf-data")
-        meta, data = (meta.upper(), data.upper()) if path.suffix.isupper() else (meta, data)
-        layout, path = pcm.sigmf_layout(path.with_suffix(meta)), path.with_suffix(data)
-    try:
-        file = io.FileIO(sys.stdin.fileno(), closefd=False) if name == "-" else io.FileIO(path)
-    except OSError as error:
-        raise TocsinError(f"{path}: {error.strerror}; check the path") from error
-    source = _Input(name, stack.enter_context(file), on_pause)
+def _plain_layout(
+    stream: ByteStream, iq: bool, raw: bool, samples: str | None
+) -> pcm.Layout | None:
+    """What it holds if it proves to have no header; or None if it must have one."""
+    layout = pcm.FORMATS[samples] if samples else pcm.gqrx_layout(stream.name)
+    layout = layout or pcm.HEADERLESS.get(Path(stream.name).suffix.lower())
+    if layout is None and (raw or stream.size is None or stream.name == "-"):
+        layout = pcm.FORMATS["s16"]
+    return replace(layout, channels=2) if layout and iq else layout
 
-    start = pcm.exactly(source.read, 12)
+
+def _opened(
+    stream: ByteStream, layout: pcm.Layout | None, is_still: Callable[[], bool], stack: ExitStack
+) -> Opened:
+    name, start, read = stream.name, pcm.exactly(stream.read, 12), stream.read
     if not start:
         raise TocsinError(f"{'the input' if name == '-' else name} is empty: check what made it")
-    if pcm.is_wav(start):
-        return _wav(source, stack)
-    if layout is None and source.size is not None and not raw and name != "-":
-        return _sound_file(source, stack)
-    for mark, kind in _COMPRESSED.items():
-        if start.startswith(mark) and source.size is None:
-            raise TocsinError(
-                f"{name} is a pipe of {kind}: send WAV or raw samples, or name the file"
-            )
-    layout = layout or pcm.HEADERLESS[".raw"]
-    layout = replace(layout, channels=2) if iq and layout == pcm.HEADERLESS[".raw"] else layout
-    source.unread = start
-    return _Source(
-        layout.frames(source.read), layout, source.size and source.size // layout.frame_bytes
-    )
+    if wav.is_wav(start):
+        sound = wav.Wav(stream)
+        layout, read, kind = sound.layout, sound.read, "compressed WAV"
+    else:
+        stream.unread(start)
+        kind = compressed.kind_of(start) or ""
+        layout = None if kind and (stream.size is None or name == "-") else layout
+    if layout is not None:
+        count = stream.size and stream.size // layout.frame_bytes
+        return layout.frames(read, is_still), layout, count
+    if stream.size is None:
+        raise TocsinError(f"{name} is a pipe of {kind}: send WAV or raw samples, or name the file")
+    return compressed.opened(stream, start, stack)
 
 
-def _wav(source: _Input, stack: ExitStack) -> _Source:
-    layout, length = pcm.read_wav_header(source.name, source.read)
-    if layout is None and source.size is None:
-        raise TocsinError(f"{source.name} is a pipe of compressed WAV: send plain samples")
-    if layout is None:
-        return _sound_file(source, stack)
-    if source.size is None:
-        return _Source(layout.frames(source.read), layout, None)
-    # A recorder that was killed leaves a wrong length, so it counts only if a chunk follows there.
-    start = source.file.tell()
-    following = os.pread(source.file.fileno(), 4, start + length + length % 2)
-    is_label = len(following) == 4 and following.rstrip().isalnum()
-    source.left = length if length and is_label else source.size - start
-    return _Source(layout.frames(source.read), layout, source.left // layout.frame_bytes)
-
-
-class _Forward(soundfile.SoundFile):
-    """soundfile seeks after every read, at which the MP3 decoder loses its place and clicks."""
-
-    def seekable(self) -> bool:
-        return False
-
-
-def _sound_file(source: _Input, stack: ExitStack) -> _Source:
-    source.file.seek(0)
-    try:
-        with _hushed():
-            sound = stack.enter_context(_Forward(source.file.fileno(), closefd=False))
-    except soundfile.SoundFileError as error:
-        raise TocsinError(
-            f"{source.name} is not audio, or its header is damaged: give WAV, FLAC, Ogg, MP3 or"
-            " AIFF, or end the name of raw samples in .raw"
-        ) from error
-
-    def frames() -> Iterator[Samples]:
-        try:
-            while True:
-                with _hushed():
-                    block = sound.read(_BLOCK_FRAMES, "float32", always_2d=True)
-                if not len(block):
-                    return
-                yield block
-        except soundfile.SoundFileError as error:
-            raise TocsinError(f"{source.name} is cut short or damaged: the rest is lost") from error
-
-    return _Source(frames(), pcm.Layout("f", 4, sound.channels, sound.samplerate), sound.frames)
-
-
-@contextmanager
-def _hushed() -> Iterator[None]:
-    """The MP3 library prints notes of its own to standard error."""
-    kept, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    try:
-        os.dup2(nowhere, 2)
-        yield
-    finally:
-        os.dup2(kept, 2)
-        os.close(kept)
-        os.close(nowhere)
-
-
-def _checked(name: str, frames: Blocks) -> Iterator[Samples]:
+def _checked(name: str, frames: Blocks, is_iq: bool, is_float: bool) -> Iterator[Samples]:
     count = 0
     for block in frames:
         count += len(block)
-        yield np.where(np.abs(block) < _LARGEST_VALUE, block, np.float32(0))
+        if isinstance(block, Pause):
+            yield block
+            continue
+        if is_float:
+            block = np.where(np.abs(block) < _LARGEST_VALUE, block, np.float32(0))
+        if is_iq:
+            block = np.ascontiguousarray(block).view(np.complex64)
+        yield block[:, 0] if block.shape[1] == 1 else block
     if not count:
         raise TocsinError(f"{name} is empty: it has a header and no samples")

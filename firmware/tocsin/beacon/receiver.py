@@ -4,26 +4,26 @@ import dataclasses
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
-from tocsin.audio import radio
 from tocsin.audio.recording import Recording
-from tocsin.beacon import gain, scanner
+from tocsin.beacon.bits import Bits
 from tocsin.beacon.evidence import Judge, Report
+from tocsin.beacon.frame import Frame
 from tocsin.beacon.message import Beacon
 from tocsin.beacon.orders import octet_spans, order
 from tocsin.beacon.sender import set_up
 from tocsin.link.driver import Driver, Event
+from tocsin.radio import modes
+from tocsin.radio.base import Radio
+from tocsin.radio.signals import BEACON
 from tocsin.receiver import Receiver
-from tocsin.signals import BEACON
 from tocsin_rtl.beacon import air
 from tocsin_rtl.beacon.interface import FIRST_BITS, Kind, Octet, Order
-from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.link.protocol import Mode
 from tocsin_sim.board import VirtualBoard
+from tocsin_sim.channel import Samples
 
-_CORRECTING_SECONDS = 0.9  # for a T.018 message to reach the core, be corrected and come back
+_WEAK = 0.5  # of a despread bit's usual size
 _PATIENCE_SECONDS = 5
 
 
@@ -37,6 +37,7 @@ class BeaconReceiver(Receiver[Beacon]):
     ssb: bool = False
     core = Mode.BEACON.core
     signals = (BEACON,)
+    lateness = 0.16
 
     def __post_init__(self) -> None:
         self._judge = Judge()
@@ -79,38 +80,17 @@ class BeaconReceiver(Receiver[Beacon]):
         if beacon := self._judge.verdict(report):
             yield beacon
 
-    def audio(self, recording: Recording, driver: Driver) -> radio.Blocks:
-        failures: list[BaseException] = []
-
-        def readable() -> radio.Blocks:
-            """Both paths look ahead, and must play what they hold before a failure is raised."""
-            try:
-                yield from (np.nan_to_num(b, posinf=0, neginf=0) for b in recording.blocks)
-            except (TocsinError, KeyboardInterrupt) as error:
-                failures.append(error)
-
-        if recording.is_iq or self.ssb:
-            yield from _played(
-                scanner.scan(dataclasses.replace(recording, blocks=readable())), driver
-            )
-        else:
-            yield from gain.eased(radio.resampled(readable(), recording.rate, CLOCK_HZ))
-        if failures:
-            raise failures[0]
+    def radio(self, source: Recording) -> Radio:
+        return modes.beacons(source, _despread, self.ssb)
 
 
-def _played(finds: Iterable[scanner.Find], driver: Driver) -> radio.Blocks:
-    """Give the core one burst at a time, each as near as can be to when it was heard."""
-    played = 0
-    for find in finds:
-        if wait := max(0, round(find.time * CLOCK_HZ) - played):
-            yield np.zeros(wait)
-        audio = find.audio
-        if find.frame:
-            driver.enqueue(order(find.frame, find.weak))
-            audio = np.zeros(round(_CORRECTING_SECONDS * CLOCK_HZ))
-        yield audio
-        played += wait + len(audio)
+def _despread(soft: Samples, self_test: bool) -> bytes:
+    """The order that has the core correct a T.018 burst, from soft bits that are positive for 0."""
+
+    def bits(flags: Samples) -> Bits:
+        return Bits().set(1, air.SPREAD_BITS, int("".join("01"[int(flag)] for flag in flags), 2))
+
+    return order(Frame(2, bits(soft < 0), self_test), bits(abs(soft) < _WEAK * abs(soft).mean()))
 
 
 def corrected(beacons: Iterable[Beacon]) -> Iterator[Beacon]:

@@ -6,10 +6,11 @@ from itertools import chain, islice
 
 import click
 
-from tocsin.audio import radio
 from tocsin.audio.recording import open_recording
 from tocsin.cli.output import say
 from tocsin.cli.verbs import Finite
+from tocsin.radio import modes
+from tocsin.radio.single import first_signal
 from tocsin_rtl import catalogue
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.link.protocol import CORES
@@ -22,7 +23,7 @@ def _played(path: str | None, rate: float | None, loop: bool) -> Iterator[InputW
     while path:
         samples = 0
         with open_recording(path, rate) as recording:
-            for block in radio.station_audio(recording, radio.fm):
+            for block in first_signal(recording, modes.paging):
                 samples += len(block)
                 yield pack_audio(block)
         if not loop or path == "-" or not samples:

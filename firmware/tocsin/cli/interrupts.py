@@ -4,42 +4,57 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any, Self
 
-from tocsin.audio.recording import Recording
+from tocsin.audio.blocks import Blocks
 from tocsin_sim.channel import Samples
 
 
-@contextmanager
-def ended_by_ctrl_c(recording: Recording) -> Iterator[None]:
-    """KeyboardInterrupt is put off until the block is left, unless Ctrl-C is pressed twice."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    source, pressed, reading = iter(recording.blocks), False, False
+def _is_main() -> bool:
+    return threading.current_thread() is threading.main_thread()
 
-    def on_signal(*_: object) -> None:
-        nonlocal pressed
-        again, pressed = pressed, True
-        if reading or again:
+
+class CtrlC:
+    """KeyboardInterrupt is put off until the `with` block is left, unless it is pressed twice."""
+
+    def __init__(self) -> None:
+        self.pressed = self._is_waiting = False
+        self._before: Any = None
+
+    def __enter__(self) -> Self:
+        if _is_main():
+            self._before = signal.signal(signal.SIGINT, self._on_signal)
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        if self._before is not None:
+            signal.signal(signal.SIGINT, self._before)
+        if self.pressed and kind is None:
             raise KeyboardInterrupt
 
-    def blocks() -> Iterator[Samples]:
-        nonlocal reading
-        while not pressed:
+    def _on_signal(self, *_: object) -> None:
+        again, self.pressed = self.pressed, True
+        if self._is_waiting or again:
+            raise KeyboardInterrupt
+
+    @contextmanager
+    def waiting(self) -> Iterator[None]:
+        """In here there is nothing to lose, and Ctrl-C interrupts the main thread at once."""
+        if not _is_main():
+            yield
+            return
+        self._is_waiting = True
+        try:
+            yield
+        finally:
+            self._is_waiting = False
+
+    def ended(self, blocks: Blocks) -> Iterator[Samples]:
+        source = iter(blocks)
+        while not self.pressed:
             try:
-                reading = True
-                block = next(source)
+                with self.waiting():
+                    block = next(source)
             except (StopIteration, KeyboardInterrupt):
                 return
-            finally:
-                reading = False
             yield block
-
-    recording.blocks = blocks()
-    before = signal.signal(signal.SIGINT, on_signal)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
-    if pressed:
-        raise KeyboardInterrupt

@@ -1,6 +1,9 @@
 """The entry point: finds the command, and turns every expected failure into one line."""
 
+import errno
 import logging
+import os
+import sys
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -47,11 +50,24 @@ class _Diagnostics(logging.Handler):
         complain(record.getMessage())
 
 
+def _main(command: click.Command, arguments: Sequence[str] | None) -> int:
+    try:
+        return command.main(arguments, standalone_mode=False) or 0
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        # Click prints help by itself. Python would try that again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise TocsinError(
+            f"cannot write {error.filename or 'the output'}: {error.strerror}"
+        ) from error
+
+
 def run(command: click.Command, arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     logging.getLogger("tocsin").handlers = [_Diagnostics()]
     try:
-        return command.main(with_plain_options(command, arguments), standalone_mode=False) or 0
+        return _main(command, with_plain_options(command, arguments))
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return error.exit_code

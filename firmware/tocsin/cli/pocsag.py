@@ -15,9 +15,9 @@ from tocsin.pocsag.charsets import CHARSETS, Charset, parse_charset
 from tocsin.pocsag.page import Page, PageType, Reading, ReceivedPage, check_ric
 from tocsin.pocsag.receiver import Monitor, Pager
 from tocsin.pocsag.settings import DEFAULT_BAUD
-from tocsin.text import read_text
+from tocsin.text import read_lines, read_text
 from tocsin_rtl.errors import TocsinError
-from tocsin_rtl.pocsag.air import BAUDS
+from tocsin_rtl.pocsag.air import BAUDS, WORD_BITS
 from tocsin_rtl.pocsag.interface import BSB_LEAD_BITS
 
 
@@ -175,8 +175,9 @@ def send(
     if ric is None and file is None:
         raise TocsinError("there is no page to send: give a RIC or --file")
     pages = [] if ric is None else [page(ric, text)]
-    for number, line in enumerate(read_text(file, encoding).split("\n") if file else [], 1):
-        if not (fields := typed.plain(line, keep=charset.characters).split(maxsplit=1)):
+    words = 0
+    for number, line in enumerate(read_lines(file, encoding) if file else [], 1):
+        if not (fields := typed.plain(line or "", keep=charset.characters).split(maxsplit=1)):
             continue
         try:
             pages.append(page(int(fields[0]), "".join(fields[1:])))
@@ -184,6 +185,8 @@ def send(
             raise TocsinError(f"{file}, line {number}: start it with a RIC in decimal") from error
         except TocsinError as error:
             raise TocsinError(f"{file}, line {number}: {error}") from error
+        words += 1 + len(pages[-1].payloads)
+        sender.check_length(words * WORD_BITS / baud, f"{file}'s pages up to line {number} alone")
     with target.open(Monitor.core) as driver:
         sender.send(driver, pages, baud, inverted)
     reading = Reading(PageType.NUMERIC if numeric else PageType.ALPHA, charset, skyper)

@@ -14,20 +14,33 @@ from typing import Any
 import click
 
 from tocsin import receiver as receiving
+from tocsin.audio import writer as writing
+from tocsin.audio.pcm import FORMATS
 from tocsin.audio.recording import RATES, RAW_RATE
-from tocsin.audio.writer import AUDIO_RATE, open_writer
+from tocsin.audio.writer import AUDIO_RATE
 from tocsin.cli.decoding import Files
 from tocsin.cli.output import Printer
+from tocsin.cli.recorder import recorded_board
+from tocsin.cli.values import Hertz
 from tocsin.link.discover import find_port
 from tocsin.link.driver import Driver
 from tocsin.receiver import M, Receiver
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.fsk.interface import CENTRE_HZ
-from tocsin_sim.board import VirtualBoard
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 FILE = click.Path(dir_okay=False, path_type=Path)
-_TAIL_SECONDS = 0.2
+
+
+class _SignalFile(click.Path):
+    """A name that says its format."""
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        writing.check_name(path := FILE.convert(value, param, ctx))
+        return path
+
+
+SIGNAL_FILE = _SignalFile()
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 port_option = click.option(
@@ -70,22 +83,39 @@ def open_port(port: str | None) -> Driver:
     return Driver.open(port or find_port())
 
 
+format_options = (
+    click.option(
+        "--rate",
+        type=Hertz(*RATES),
+        metavar="HZ",
+        help=f"Sample rate of a source with no header, such as 48k.  [default: {RAW_RATE}]",
+    ),
+    click.option("--samples", type=click.Choice(list(FORMATS), False), help="Its samples' format."),
+    click.option("--iq", is_flag=True, help="The two channels are I and Q."),
+    click.option(
+        "--offset",
+        type=Hertz(-1e9, 1e9),
+        multiple=True,
+        metavar="HZ",
+        help="Read only the channel here in the I/Q; may be repeated.  [default: every signal]",
+    ),
+)
+centres_option = click.option(
+    "--centre",
+    "centres",
+    type=Hertz(0, 1e5),
+    multiple=True,
+    metavar="HZ",
+    help="Read only the tones around here; may be repeated.  [default: every signal]",
+)
+
 decode_options = bundled(
     "files",
     Files,
     click.argument("files", nargs=-1, required=True, metavar="FILE..."),
-    click.option(
-        "--rate",
-        type=Finite(*RATES),
-        metavar="HZ",
-        help=f"Sample rate of a pipe or a file with no header.  [default: {RAW_RATE}]",
-    ),
-    click.option("--iq", is_flag=True, help="The two channels are I and Q."),
-    click.option(
-        "--offset", type=Finite(-1e9, 1e9), metavar="HZ", help="Where the signal lies in the I/Q."
-    ),
+    *format_options,
     click.option("--trace", type=FILE, help="Write the gateware's waveform here, as VCD."),
-    click.option("--plot", type=FILE, help="Draw the signal, the lock and the messages, as PNG."),
+    click.option("--plot", type=FILE, help="Draw the spectrogram, signals and messages, as PNG."),
 )
 
 
@@ -147,17 +177,15 @@ class Target:
             return
         if self.port:
             raise TocsinError("--port transmits and -o writes a file: give only one")
-        with open_writer(self.output, channels, rate) as writer:
-            board = VirtualBoard(core)
-            board.taps.append(writer.tap)
-            with Driver(board) as driver:
-                yield driver
-                board.read(_TAIL_SECONDS)
+        with recorded_board(self.output, core, channels, rate) as driver:
+            yield driver
 
 
 send_options = bundled(
     "target",
     Target,
     port_option,
-    click.option("-o", "--output", type=FILE, help="Record a virtual board here instead."),
+    click.option(
+        "-o", "--output", type=SIGNAL_FILE, help="Record a virtual board here instead; - is a pipe."
+    ),
 )

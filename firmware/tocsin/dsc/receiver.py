@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tocsin.audio import radio
 from tocsin.audio.recording import Recording
 from tocsin.dsc.identity import Identity
 from tocsin.dsc.received import ReceivedCall
-from tocsin.fsk import finder
 from tocsin.fsk.tuning import Tuning
 from tocsin.link.driver import Driver, Event
+from tocsin.radio import modes, shapes
+from tocsin.radio.base import Radio
+from tocsin.radio.signals import NARROW_FSK, VHF_DSC
 from tocsin.receiver import Receiver
-from tocsin.signals import NARROW_FSK, VHF_DSC
 from tocsin_rtl.dsc import air
 from tocsin_rtl.dsc.interface import CHANNELS, MAX_ADDRESSES, Kind, Setting, Symbol, Verdict
 from tocsin_rtl.errors import TocsinError
@@ -21,6 +21,7 @@ from tocsin_rtl.link.protocol import Address, Mode
 
 _FLUSH_BITS = 200  # after the signal ends, enough silence for the core to give the call up
 _FLUSH_LINK_SECONDS = 0.4
+_LATE_BITS, _LATE_LINK_SECONDS = 32, 0.1  # for which the core listens for an expansion, and reports
 # A damaged call is told from noise by its format and by the symbols that are beyond doubt.
 _FEWEST_SURE = 7
 
@@ -43,7 +44,7 @@ def start_core(
 class Monitor(Receiver[ReceivedCall]):
     """Every call; or, given `addresses`, those to one of them or to no one in particular.
 
-    With several `channels` it scans them. With `find_centre` it follows the tones of an MF/HF
+    With several `channels` it scans them. With `find_centre` it searches all of an MF/HF
     recording. `busy` says whether DSC is being heard now.
     """
 
@@ -56,6 +57,9 @@ class Monitor(Receiver[ReceivedCall]):
     def __post_init__(self) -> None:
         self.flush_seconds = _FLUSH_BITS / self.tuning.band.baud + _FLUSH_LINK_SECONDS
         self.signals = (VHF_DSC if self.tuning.band is Band.VHF else NARROW_FSK,)
+        self.lateness = _LATE_BITS / self.tuning.band.baud + _LATE_LINK_SECONDS
+        if self.tuning.band is Band.HF:
+            self.bandwidth_hz = 2 * shapes.NARROW_FSK.half_width
         self.busy = False
         self._channel = 0
         self._symbols: list[Any] = []
@@ -69,11 +73,10 @@ class Monitor(Receiver[ReceivedCall]):
         start_core(driver, self.tuning, channels, self.addresses)
         self.busy, self._in_step = False, True
 
-    def audio(self, recording: Recording, driver: Driver) -> radio.Blocks:
+    def radio(self, source: Recording) -> Radio:
         if self.tuning.band is Band.VHF:
-            return radio.station_audio(recording, radio.fm)
-        audio = radio.station_audio(recording, radio.ssb)
-        return finder.followed(audio, self.tuning, driver) if self.find_centre else audio
+            return modes.fm_tones(source, self.tuning.centre_hz)
+        return modes.narrow_fsk(source, self.tuning.centre_hz, self.find_centre)
 
     def feed(self, event: Event) -> Iterator[ReceivedCall]:
         if event.kind in (Kind.BUSY, Kind.CLEAR):

@@ -1,1 +1,1 @@
-"""The host's side of the FSK modem: its registers, and finding the tones in a recording."""
+"""The host's side of the FSK modem: its registers."""

@@ -4,9 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from tocsin.audio import radio
 from tocsin.audio.recording import Recording
-from tocsin.fsk import finder
 from tocsin.fsk.tuning import Tuning
 from tocsin.link.driver import Driver, Event
 from tocsin.nbdp import navtex, settings, shifts, text, third_shift
@@ -16,8 +14,10 @@ from tocsin.nbdp.navtex import Header
 from tocsin.nbdp.telex import Telex, TelexMode
 from tocsin.nbdp.text import ThirdShift
 from tocsin.nbdp.third_shift import without_foreign_shifts
+from tocsin.radio import modes, shapes
+from tocsin.radio.base import Radio
+from tocsin.radio.signals import NARROW_FSK
 from tocsin.receiver import Receiver, log
-from tocsin.signals import NARROW_FSK
 from tocsin_rtl.link.protocol import Mode
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.interface import CONFIDENCE_UNIT, Kind
@@ -32,17 +32,19 @@ _Heard = tuple[int, int]  # a signal and its confidence
 class Listener(Receiver[Telex]):
     """Mode B and NAVTEX; and with no identity of its `own`, both sides of others' mode A links.
 
-    In a recording it finds the tones by itself, unless `tuning` is given. With no `third_shift`,
-    what follows combination 32 is read as Hangul unless it is plainly not that.
+    It searches all of a recording, unless `tuning` is given without `find_centre`. With no
+    `third_shift`, what follows combination 32 is read as Hangul unless it is plainly not that.
     """
 
     tuning: Tuning | None = None
     own: Sequence[Identity] = ()
     inbox: Inbox = field(default_factory=Inbox)
     third_shift: ThirdShift | None = None
+    find_centre: bool = False
     core = Mode.NBDP.core
     signals = (NARROW_FSK,)
     flush_seconds = 4.0
+    bandwidth_hz = 2 * shapes.NARROW_FSK.half_width
 
     def __post_init__(self) -> None:
         self.modem_tuning = replace(self.tuning or Tuning(), wide=True)
@@ -54,9 +56,9 @@ class Listener(Receiver[Telex]):
     def start(self, driver: Driver) -> None:
         settings.start(driver, self.modem_tuning, self.own)
 
-    def audio(self, recording: Recording, driver: Driver) -> radio.Blocks:
-        audio = radio.station_audio(recording, radio.ssb)
-        return audio if self.tuning else finder.followed(audio, self.modem_tuning, driver)
+    def radio(self, source: Recording) -> Radio:
+        search = self.find_centre or self.tuning is None
+        return modes.narrow_fsk(source, self.modem_tuning.centre_hz, search)
 
     def feed(self, event: Event) -> Iterator[Telex]:
         if event.kind == Kind.SIGNAL:

@@ -14,12 +14,14 @@ from tocsin_rtl.nbdp.interface import Kind, Order
 from tocsin_rtl.watchdog import LIMIT_SECONDS
 
 _PAIR_SECONDS = air.PAIR_BITS / Band.HF.baud
+_MOST_COMPOSED = 3  # characters, as typed, that can become one
 _NAVTEX_PHASING_PAIRS = 72  # ten seconds
 _FRAMING_SECONDS = 13  # the most that phasing, a selective call and the end take
 
 
 def orders(text: str, to: Identity | None = None, navtex: Header | None = None) -> bytes:
     """What the queue needs for one broadcast, if it can be sent."""
+    _check_length(len(text) // _MOST_COMPOSED, "over ")  # before spelling it takes all the memory
     text = prepare(text)
     if not text.strip():
         raise TocsinError("there is no text to send: give some")
@@ -27,11 +29,15 @@ def orders(text: str, to: Identity | None = None, navtex: Header | None = None) 
         raise TocsinError("NAVTEX is for all stations: leave out --to or --navtex")
     signals = [air.RQ] * _NAVTEX_PHASING_PAIRS if navtex else []
     signals += broadcast_signals(navtex.frame(text) if navtex else text)
-    if (seconds := air_time(len(signals))) > (limit := LIMIT_SECONDS[Mode.NBDP]):
-        raise TocsinError(
-            f"this text takes {seconds:.0f} s and one broadcast may last {limit} s: split it"
-        )
+    _check_length(len(signals))
     return bytes([Order.SELECTIVE if to else Order.COLLECTIVE, *signals, Order.END])
+
+
+def _check_length(signals: int, over: str = "") -> None:
+    if (seconds := air_time(signals)) > (limit := LIMIT_SECONDS[Mode.NBDP]):
+        raise TocsinError(
+            f"this text takes {over}{seconds:.0f} s and one broadcast may last {limit} s: split it"
+        )
 
 
 def air_time(signals: int) -> float:

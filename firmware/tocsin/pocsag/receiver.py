@@ -4,10 +4,12 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from tocsin import signals
+from tocsin.audio.recording import Recording
 from tocsin.link.driver import Driver, Event
 from tocsin.pocsag import settings
 from tocsin.pocsag.page import Page, Reading, ReceivedPage, check_ric
+from tocsin.radio import modes, signals
+from tocsin.radio.base import Radio
 from tocsin.receiver import Receiver
 from tocsin_rtl.link.protocol import Mode
 from tocsin_rtl.pocsag import air
@@ -35,6 +37,15 @@ class Monitor(Receiver[ReceivedPage]):
     def start(self, driver: Driver) -> None:
         settings.write_flags(driver, self.baud, use_pin=self.use_pin)
         driver.start(Mode.POCSAG)
+
+    def radio(self, source: Recording) -> Radio:
+        return modes.paging(source)
+
+    def stands_without_signal(self, event: Event) -> bool:
+        # Silence reads as an address, or as a transmitter that stops at the end of its batch.
+        word = Word.from_bits(event.data)
+        is_idle = word.payload == air.data_of(air.IDLE) and not word.bad
+        return event.kind == Kind.MESSAGE or (event.kind == Kind.END and is_idle)
 
     def feed(self, event: Event) -> Iterator[ReceivedPage]:
         if event.kind in (Kind.ADDRESS, Kind.END, Kind.CUT):

@@ -27,6 +27,13 @@ def air_time(pages: Sequence[Page], baud: int) -> float:
     return (air.PREAMBLE_WORDS + batches * air.BATCH_WORDS) * air.WORD_BITS / baud
 
 
+def check_length(seconds: float, what: str = "these pages") -> None:
+    if seconds > (limit := LIMIT_SECONDS[Mode.POCSAG]) - 0.1:
+        raise TocsinError(
+            f"{what} take {seconds:.0f} s and one transmission may last {limit} s: send fewer"
+        )
+
+
 def send(
     driver: Driver, pages: Sequence[Page], baud: int = settings.DEFAULT_BAUD, inverted: bool = False
 ) -> None:
@@ -34,11 +41,7 @@ def send(
     if not pages:
         raise TocsinError("there are no pages to send: give at least one")
     settings.write_flags(driver, baud, inverted=inverted)
-    seconds, limit = air_time(pages, baud), LIMIT_SECONDS[Mode.POCSAG]
-    if seconds > limit - 0.1:
-        raise TocsinError(
-            f"these pages take {seconds:.0f} s and one transmission may last {limit} s: send fewer"
-        )
+    check_length(seconds := air_time(pages, baud))
     orders = []
     for page in pages:
         orders.append({"payload": page.checked().address_data, "frame": page.frame})

@@ -20,6 +20,7 @@ _OFFSET_SLICES = 400
 # An ARQ burst is as brief as a crash, but it is a tone: its peak is steady, and 1.41 times its RMS.
 _TONE_SLICES, _TONE_CRESTS, _TONE_RIPPLE = 5, (1.3, 1.75), 1.35
 _WILD = 16  # times the size that one sample in fifty reaches
+_MOST_WILD = 8  # more than so many at once are a sound
 
 NOTHING = np.zeros(0, np.float32)
 
@@ -29,9 +30,15 @@ def tamed(samples: Samples) -> Samples:
     parts = np.ascontiguousarray(samples).view(np.float32)
     sizes = np.sort(np.abs(parts[:: len(parts) // 500 | 1]))
     limit = _WILD * sizes[-len(sizes) // 50] if len(sizes) else 0
-    if not limit or max(parts.max(), -parts.min()) <= limit:
+    if not 0 < np.count_nonzero(np.abs(parts) > limit) <= _MOST_WILD:
         return samples
     return np.clip(parts, -limit, limit).view(samples.dtype)
+
+
+def _slices(audio: Samples) -> Samples:
+    """One row for each slice. A last one that is short is filled from the beginning."""
+    count = -(-len(audio) // _SLICE) * _SLICE
+    return (audio if count == len(audio) else np.resize(audio, count)).reshape(-1, _SLICE)
 
 
 def _sustained(peaks: Samples, slices: int) -> float:
@@ -40,13 +47,13 @@ def _sustained(peaks: Samples, slices: int) -> float:
 
 
 class Leveller:
-    """Takes audio at the station's clock, and gives it back 0.16 s later at a third of full scale.
+    """Takes audio at the station's clock, and gives it back 0.24 s later at a third of full scale.
 
     It also takes off any steady offset. The gain holds while the level stays within 4 dB, so that a
     signal is not modulated by its own noise. Noise counts once it has lasted `sustain_seconds`.
     """
 
-    _STEP, _AHEAD = 8 * _SLICE, 2
+    _STEP, _AHEAD = 8 * _SLICE, 3
 
     def __init__(self, sustain_seconds: float = 0.2) -> None:
         self._sustain = round(sustain_seconds * CLOCK_HZ / _SLICE)
@@ -70,10 +77,11 @@ class Leveller:
         return np.concatenate(out)
 
     def _measure(self, step: Samples) -> None:
-        rows = np.resize(step, (-(-len(step) // _SLICE), _SLICE))
+        rows = _slices(step).copy()
         self._slices += len(rows)
-        error = float(rows.mean()) - self._offset
-        self._offset += error * len(rows) / min(self._slices, _OFFSET_SLICES)
+        errors = rows.mean(axis=1) - self._offset
+        usual = np.sort(np.abs(rows[:, ::16] - self._offset).max(axis=1))[len(rows) // 2]
+        self._offset += float(errors.clip(-usual, usual).sum()) / min(self._slices, _OFFSET_SLICES)
         rows -= self._offset
         peaks, rms = np.abs(rows).max(axis=1), np.sqrt(np.einsum("ij,ij->i", rows, rows) / _SLICE)
         is_tone = (peaks > _TONE_CRESTS[0] * rms) & (peaks < _TONE_CRESTS[1] * rms)
@@ -126,8 +134,8 @@ class Easer:
         return np.concatenate(out)
 
     def _eased(self, step: Samples, coming: Samples) -> Samples:
-        rows = np.resize(coming, (-(-len(coming) // _SLICE), _SLICE))
-        offset = float(rows.mean())
+        rows = _slices(coming)
+        offset = float(np.median(rows.mean(axis=1)))
         peaks = np.maximum(rows.max(axis=1) - offset, offset - rows.min(axis=1))
         log_gain = np.log2(self._PEAK / max(_sustained(peaks, self._SUSTAIN_SLICES), _SILENCE))
         before = self._before or (offset, log_gain)

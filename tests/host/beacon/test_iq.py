@@ -9,6 +9,7 @@ from tocsin import TocsinError
 from tocsin.audio.recording import Recording
 from tocsin.beacon.receiver import BeaconReceiver
 from tocsin.receiver import decode
+from tocsin_sim import channel
 
 
 def heard(samples, rate=RATE, offset=None, size=10_000):
@@ -34,14 +35,14 @@ def test_overlapping_bursts_anywhere_in_the_band_beside_a_spur():
 
 
 @pytest.mark.parametrize("start", [0, 1.96, 1.99, 2, 2.03])
-def test_a_burst_at_a_windows_edge_is_found_once(start):
+def test_a_burst_is_found_once_and_timed_wherever_it_starts(start):
     for text, burst in (
         (LONG, model.first_generation(LONG)),
         (SECOND, model.second_generation(SECOND)),
     ):
         end = start + len(burst) / RATE
         [found] = heard(placed(burst, end + 0.001, start, 300))
-        assert summary([found]) == [(text, True)] and end < found.time < end + 0.9
+        assert summary([found]) == [(text, True)] and found.time == pytest.approx(end, abs=0.02)
 
 
 @pytest.mark.parametrize("mirror", [np.asarray, np.conj])
@@ -78,3 +79,25 @@ def test_what_was_read_comes_out_before_a_failure():
     assert next(found).message.frame.hex == LONG
     with pytest.raises(TocsinError, match="cut short"):
         next(found)
+
+
+@pytest.mark.parametrize(("rate", "hertz"), [(RATE, -9500), (250_000, 71_000)])
+def test_t018_is_found_far_off_tune_with_its_frequency(rate, hertz):
+    samples = placed(model.second_generation(SECOND, rate=rate), 2, 0.5, hertz, rate=rate)
+    [found] = heard(noisy(samples, 43, rate), rate)
+    assert summary([found]) == [(SECOND, True)]
+    assert (found.signal.offset_hz, found.signal.cn0) == pytest.approx((hertz, 43), abs=3)
+
+
+@pytest.mark.parametrize("then", ["the end", "noise"])
+@pytest.mark.parametrize("is_iq", [True, False])
+@pytest.mark.parametrize("bits", [107, 113, 130])
+def test_a_burst_cut_off_after_bch_1_is_still_shown(bits, is_iq, then):
+    seconds = 0.16 + bits / 400
+    burst = model.first_generation(LONG)[: round(seconds * RATE)]
+    samples = placed(burst, 0.3 + seconds + (then == "noise"), 0.3, 200)
+    rng = np.random.default_rng(bits)
+    samples = noisy(samples, 60) if is_iq else channel.fm_receiver(rng, samples, 60)
+    [found] = decode(Recording("cut", RATE, [samples], is_iq), BeaconReceiver())
+    assert found.message.frame.hex[:26] == LONG[:26]
+    assert found.time <= len(samples) / RATE

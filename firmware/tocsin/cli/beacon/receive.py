@@ -14,7 +14,7 @@ from tocsin.cli.output import Printer
 def decode(files: verbs.Files, ssb: bool, as_json: bool) -> None:
     """Print the beacons in recordings of an FM radio's audio, or of I/Q.
 
-    In I/Q, T.001 is found anywhere, and T.018 within 1.2 kHz of the centre or of --offset.
+    In I/Q, both generations are found anywhere.
     """
     files.decode(lambda: BeaconReceiver(ssb), Printer(as_json))
 

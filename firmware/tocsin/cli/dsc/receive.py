@@ -37,24 +37,24 @@ def _addresses(own: bool, mmsi: Identity | None) -> list[Identity]:
 @click.command()
 @verbs.decode_options
 @options.band_option
-@click.option("--centre", type=float, metavar="HZ", help="Between the tones.  [default: found]")
+@verbs.centres_option
 @_own_option
 @_mmsi_option
 @options.style_options
 def decode(
     files: verbs.Files,
     band: Band,
-    centre: float | None,
+    centres: tuple[float, ...],
     own: bool,
     mmsi: Identity | None,
     style: options.Style,
 ) -> None:
     """Print the calls in recordings."""
-    tuning, addresses = (
-        Tuning(band, CENTRE_HZ if centre is None else centre),
-        _addresses(own or bool(mmsi), mmsi),
-    )
-    files.decode(lambda: Monitor(tuning, addresses, find_centre=centre is None), style.printer())
+    if band is Band.VHF and len(centres) > 1:
+        raise TocsinError("VHF audio holds one signal: give --centre once, or not at all")
+    tuning = Tuning(band, centres[0] if centres and band is Band.VHF else CENTRE_HZ)
+    addresses = _addresses(own or bool(mmsi), mmsi)
+    files.decode(lambda: Monitor(tuning, addresses), style.printer(), centres=centres)
 
 
 @click.command()

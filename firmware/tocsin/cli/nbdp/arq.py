@@ -82,7 +82,9 @@ def _fades(texts: tuple[str, ...]) -> Iterator[tuple[float, float]]:
 )
 @click.option("--fade", multiple=True, metavar="START:SECONDS", help="Leave only the noise.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="Chooses the noise.")
-@click.option("-o", "--output", type=verbs.FILE, help="Record the master (left) and the slave.")
+@click.option(
+    "-o", "--output", type=verbs.SIGNAL_FILE, help="Record the master (left) and the slave."
+)
 @verbs.json_option
 def link(
     caller: Identity,

@@ -18,7 +18,6 @@ from tocsin.cli.nbdp.options import (
     tone_options,
 )
 from tocsin.cli.output import complain
-from tocsin.fsk.tuning import Tuning
 from tocsin.nbdp.arq import Station
 from tocsin.nbdp.inbox import Inbox, Store
 from tocsin.nbdp.navtex import Exclusions
@@ -29,15 +28,15 @@ from tocsin_rtl.errors import TocsinError
 
 @click.command()
 @verbs.decode_options
-@verbs.centre_option
+@verbs.centres_option
 @third_shift_option
 @style_options
 def decode(
-    files: verbs.Files, centre: float | None, third_shift: ThirdShift | None, style: Style
+    files: verbs.Files, centres: tuple[float, ...], third_shift: ThirdShift | None, style: Style
 ) -> None:
     """Print mode B, NAVTEX, and both sides of mode A links in recordings."""
-    tuning, inbox = None if centre is None else Tuning(centre_hz=centre), Inbox(style.exclusions())
-    files.decode(lambda: Listener(tuning, (), inbox, third_shift), style.printer())
+    inbox = Inbox(style.exclusions())
+    files.decode(lambda: Listener(None, (), inbox, third_shift), style.printer(), centres=centres)
 
 
 @click.command()

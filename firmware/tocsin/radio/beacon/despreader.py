@@ -1,42 +1,44 @@
 """Acquires and despreads T.018, whose search is beyond a 76.8 kHz clock.
 
-The preamble is sought in the products of nearby samples, where a tuning error is only a constant
-phase. Then come the frequency, the chip timing and its drift, and the phase of each symbol.
+The preamble is sought in the products of nearby samples, where a tuning error is only a phase for
+each delay. Then come the frequency, the chip timing and its drift, and the phase of each symbol.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-from tocsin.beacon.bits import Bits
-from tocsin.beacon.carrier import sweep, tuned
-from tocsin.beacon.frame import Frame
+from tocsin.radio.beacon.carrier import sweep, tuned, turning
+from tocsin.radio.strength import decibels
 from tocsin_rtl.beacon import air
 from tocsin_sim.channel import Samples
 
 LEAST_RATE = air.CHIP_RATE
 BURST_SECONDS = air.SYMBOLS * air.SYMBOL_CHIPS / air.CHIP_RATE
-TUNING_HZ = 1500  # the standard allows 1,200, and the radio adds its own error
+MARGIN_SECONDS = 0.12  # how far a burst may start from where it is thought to
 
 _PREAMBLE_CHIPS = air.PREAMBLE_SYMBOLS * air.SYMBOL_CHIPS
 _COARSE, _FINE = 2, 4  # samples a chip, in the search and after it
-_DELAYS = range(1, 9)
-_CANDIDATE, _CANDIDATES = 11, 4  # times the mean power of the correlation; and how many to try
+_FINE_RATE = _FINE * air.CHIP_RATE
+_DELAYS = np.arange(1, 9)
+_TUNINGS = np.arange(-12_000, 12_001, 2000)  # a dongle's error, and the standard's 1,200 Hz
+_TUNING_HZ = 3000  # how far from the best of those a burst may prove to be
+_CANDIDATE, _CANDIDATES = 11, 6  # times the mean power of the correlation; and how many to try
 _CONFIRMED = 30  # times the mean power of the preamble's spectrum
 _SLIP = 16  # samples by which the timing may drift in a burst: 100 ppm
 _SYMBOL_RATE = air.CHIP_RATE / air.SYMBOL_CHIPS
 _DRIFTS = np.arange(-25, 25.1, 0.5)  # in Hz/s; the standard allows 18
 _PHASE_SYMBOLS = 31
-_WEAK = 0.5
 
 
 @dataclass(frozen=True)
 class Burst:
     start: float  # in seconds
-    frame: Frame
-    weak: Bits
+    soft: Samples  # the 250 bits in order, positive for 0
+    self_test: bool
+    hertz: float
+    cn0: float | None
 
 
 @cache
@@ -64,56 +66,58 @@ def _template(self_test: bool, mirrored: bool, size: int) -> Samples:
     return _products(preamble.astype(np.complex64), size).conj()
 
 
-def bursts(samples: Samples, rate: float, centre_hz: float, own: range) -> Iterator[Burst]:
-    """The bursts within TUNING_HZ of `centre_hz` that start among the samples in `own`."""
-    fine = tuned(samples, rate, centre_hz, _FINE * air.CHIP_RATE)
+def _matched(samples: Samples, rate: float, hertz: float) -> Samples:
+    fine = tuned(samples, rate, hertz, _FINE_RATE)
     # A weighted sum over one chip is near enough to the matched filter of any pulse shape.
-    fine = np.convolve(fine - fine.mean(), np.array([1, 2, 2, 1], np.float32), "same")
-    first, stop = (round(n / rate * air.CHIP_RATE) * _FINE for n in (own.start, own.stop))
-    taken: list[int] = []
-    for start, self_test, mirrored in _candidates(fine, first - 4 * _FINE, stop + 4 * _FINE):
-        if any(abs(start - other) < _FINE * air.SYMBOL_CHIPS for other in taken):
+    return np.convolve(fine, np.array([1, 2, 2, 1], np.float32), "same")
+
+
+def bursts(samples: Samples, rate: float, centre_hz: float) -> list[Burst]:
+    """The bursts near `centre_hz` in `samples`, which hold one with MARGIN_SECONDS at each end."""
+    margin, length = 2 * _SLIP, round(BURST_SECONDS * _FINE_RATE)
+    span = round(2 * MARGIN_SECONDS * _FINE_RATE)
+    head = samples[: round((span + 2 * margin + _FINE * _PREAMBLE_CHIPS) / _FINE_RATE * rate) + 9]
+    early = _matched(head - head.mean(), rate, centre_hz)
+    found: list[Burst] = []
+    for start, rough_hz, self_test, mirrored in _candidates(early, margin, span - margin):
+        if any(abs(start / _FINE_RATE - burst.start) < 1 / _SYMBOL_RATE for burst in found):
             continue
-        margin = 2 * _SLIP
-        burst = fine[start - margin : start + round(BURST_SECONDS * _FINE * air.CHIP_RATE) + margin]
-        burst = burst.conj() if mirrored else burst
-        shift, hertz, strength = _tuning(burst, margin, _chips(self_test))
+        preamble = early[start - margin :] * turning(
+            -rough_hz / _FINE_RATE * np.arange(len(early) - start + margin)
+        )
+        chips, sense = _chips(self_test), np.conj if mirrored else np.asarray
+        shift, error_hz, strength = _tuning(sense(preamble), margin, chips)
         if strength < _CONFIRMED:
             continue
-        taken.append(start)
-        if first <= start + shift < stop:
-            turns = hertz / (_FINE * air.CHIP_RATE) * np.arange(len(burst))
-            soft = _soft_bits(
-                burst * np.exp(-2j * np.pi * turns), margin + shift, _chips(self_test)
-            )
-            frame = Frame(2, _bits(soft < 0), self_test)
-            weak = _bits(abs(soft) < _WEAK * abs(soft).mean())
-            yield Burst(start / (_FINE * air.CHIP_RATE), frame, weak)
+        hertz = centre_hz + rough_hz + (-error_hz if mirrored else error_hz)
+        fine = np.pad(_matched(samples - samples.mean(), rate, hertz), (0, 2 * margin))
+        burst = sense(fine[start - margin : start + length + margin])
+        soft, cn0 = _soft_bits(burst, margin + shift, chips)
+        found.append(Burst(start / _FINE_RATE, soft, self_test, hertz, cn0))
+    return found
 
 
-def _bits(flags: Samples) -> Bits:
-    return Bits().set(1, air.SPREAD_BITS, int("".join(map(str, flags.astype(int))), 2))
-
-
-def _candidates(fine: Samples, first: int, stop: int) -> list[tuple[int, bool, bool]]:
-    """Where a preamble may start, with which PRN, and whether I and Q are mirrored; best first."""
+def _candidates(fine: Samples, first: int, stop: int) -> list[tuple[int, float, bool, bool]]:
+    """Where a preamble may start, how far off tune, its PRN, and if it is mirrored; best first."""
     ratio = _FINE // _COARSE
     coarse = fine[first : stop + _FINE * _PREAMBLE_CHIPS : ratio]
-    # With the amplitude gone, a strong burst or a click cannot hide the rest of the window.
+    # With the amplitude gone, a strong burst or a click cannot hide the rest.
     coarse = coarse / np.maximum(np.abs(coarse), 1e-20)
     size = -(-len(coarse) // 4096) * 4096
+    turns = turning(-np.outer(_TUNINGS, _DELAYS) / (_COARSE * air.CHIP_RATE))
     spectra, found = _products(coarse, size), []
     for self_test in (False, True):
         for mirrored in (False, True):
-            match = np.fft.ifft((spectra * _template(self_test, mirrored, size)).sum(axis=0))
-            power = np.abs(match[: (stop - first) // ratio]) ** 2
-            mean = power.mean()
+            matches = np.fft.ifft(spectra * _template(self_test, mirrored, size))
+            powers = np.abs(turns @ matches[:, : (stop - first) // ratio]) ** 2
+            power, mean = powers.max(axis=0), powers.mean()
             for _ in range(_CANDIDATES):
                 if power[peak := int(power.argmax())] <= _CANDIDATE * mean:
                     break
-                found.append((power[peak] / mean, first + ratio * peak, self_test, mirrored))
+                hertz = float(_TUNINGS[powers[:, peak].argmax()])
+                found.append((power[peak] / mean, first + ratio * peak, hertz, self_test, mirrored))
                 power[max(0, peak - air.SYMBOL_CHIPS) : peak + air.SYMBOL_CHIPS] = 0
-    return [candidate[1:] for candidate in sorted(found, reverse=True)]
+    return [candidate[1:] for candidate in sorted(found, reverse=True)[:_CANDIDATES]]
 
 
 def _despread(burst: Samples, start: int, chips: Samples) -> Samples:
@@ -124,17 +128,17 @@ def _despread(burst: Samples, start: int, chips: Samples) -> Samples:
 
 def _tuning(burst: Samples, start: int, chips: Samples) -> tuple[int, float, float]:
     """The shift from `start` and the frequency that suit the preamble best, and how well."""
-    shifts, size = range(-_FINE, _FINE + 1), 1 << 15
+    shifts, size = range(-_FINE, _FINE + 1), 1 << 14
     tones = [_despread(burst, start + s, chips[:, :_PREAMBLE_CHIPS]).sum(axis=0) for s in shifts]
     hertz = np.fft.fftfreq(size, 1 / air.CHIP_RATE)
-    near = abs(hertz) <= TUNING_HZ
+    near = abs(hertz) <= _TUNING_HZ
     power = np.abs(np.fft.fft(tones, size)[:, near]) ** 2
     shift, peak = np.unravel_index(power.argmax(), power.shape)
     return shifts[shift], hertz[near][peak], power.max() / (power.mean() + 1e-30)
 
 
-def _soft_bits(burst: Samples, start: int, chips: Samples) -> Samples:
-    """The 250 bits in order, positive for 0."""
+def _soft_bits(burst: Samples, start: int, chips: Samples) -> tuple[Samples, float | None]:
+    """The 250 bits in order, positive for 0; and the C/N0 that they show."""
     lags = range(start - _SLIP - 1, start + _SLIP + 2)
     shape = (2, air.SYMBOLS, air.SYMBOL_CHIPS)
     sums = np.stack([_despread(burst, lag, chips).reshape(shape).sum(axis=2) for lag in lags])
@@ -151,8 +155,13 @@ def _soft_bits(burst: Samples, start: int, chips: Samples) -> Samples:
 
     # Squaring takes the data off the carrier, and the preamble's zeros settle the sign.
     squares = (symbols**2).sum(axis=1)
-    doubled = sweep(squares, _SYMBOL_RATE, 2 * _DRIFTS, _SYMBOL_RATE / 2)
+    hertz, drift = sweep(squares, _SYMBOL_RATE, 2 * _DRIFTS, _SYMBOL_RATE / 2)
+    doubled = 2 * np.pi * (hertz + drift * symbol / _SYMBOL_RATE / 2) * symbol / _SYMBOL_RATE
     rest = np.convolve(squares * np.exp(-1j * doubled), np.hanning(_PHASE_SYMBOLS), "same")
     phase = (doubled + np.unwrap(np.angle(rest))) / 2
     soft = (symbols * np.exp(-1j * phase)[:, None]).real
-    return soft[air.PREAMBLE_SYMBOLS :].ravel() * np.sign(soft[: air.PREAMBLE_SYMBOLS].sum())
+    # Each arm has half the power, and its real part half the noise. The other arm's chips look
+    # like noise in the imaginary part, so the spread is taken from the sizes.
+    spread = float(np.abs(soft).var())
+    cn0 = decibels(float(np.abs(soft).mean()) ** 2 / spread * _SYMBOL_RATE) if spread else None
+    return soft[air.PREAMBLE_SYMBOLS :].ravel() * np.sign(soft[: air.PREAMBLE_SYMBOLS].sum()), cn0

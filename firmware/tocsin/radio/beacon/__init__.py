@@ -1,0 +1,1 @@
+"""Finds beacon bursts in I/Q, and turns each into what the gateware can read."""

@@ -1,0 +1,121 @@
+"""Finds signals by their spectrum alone: as two humps that stand out of what lies around them.
+
+`make bench BENCH=radio` measures what the thresholds here find and how often noise passes them.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tocsin.radio.shapes import Shape
+from tocsin_sim.channel import Samples
+
+_SIGMAS = 2.7  # by which each hump must stand above the noise
+_CELLS, _SIGMAS_MORE = 500, 0.16  # a wider search has more chances, so for each factor of e beyond
+_FLOOR_SIGMAS = 2.1  # by which the floor, being the least that is nearby, may lie below it
+_LEAST_RATIO = 1.25  # however long we look, since no receiver's passband is quite flat
+_UNBALANCE = 30  # between the humps; more, and it is a carrier beside something else
+_DYNAMIC_RANGE = 1e6
+_SHORTEST = 0.1  # seconds; it keeps the threshold finite
+_MIDDLE = 4  # times the humps; more between them, and they are only a carrier's skirts
+_SPLATTER = 0.02  # of a signal's strength at its half width; it falls with the fourth power
+_UNLIKELY = 0.93  # the weight of each deviation against the one before it
+_FLOOR_WIDTHS = 2.4  # in half widths
+
+
+@dataclass(frozen=True)
+class Found:
+    cell: int
+    strength: float
+
+
+def _running(values: Samples, width: int, extreme: np.ufunc) -> Samples:
+    """The least or greatest of each `width` in a row."""
+    span = 1
+    while span < width:
+        step = min(span, width - span)
+        values, span = extreme(values[step:], values[:-step]), span + step
+    return values
+
+
+def _padded(values: Samples, count: int) -> Samples:
+    return np.concatenate([values[:1].repeat(count), values, values[-1:].repeat(count)])
+
+
+def floor_under(power: Samples, width: int) -> Samples:
+    """`power` with every hump narrower than `width` cut off. Slopes and filters' edges stay."""
+    width = min(width, len(power))
+    lows = _running(power, width, np.minimum)
+    return _running(_padded(lows, width - 1), width, np.maximum)
+
+
+def smoothed(power: Samples, width: int) -> Samples:
+    return np.convolve(_padded(power, width // 2), np.full(width, 1 / width, np.float32), "valid")
+
+
+class View:
+    """The mean spectrum of `seconds`, in a shape's cells, and the signals in it."""
+
+    def __init__(self, power: Samples, seconds: float, shape: Shape) -> None:
+        self._shape, self._seconds, self.power = shape, seconds, power
+        self.humps = smoothed(power, round(shape.tone_hz / shape.cell_hz) | 1)
+        width = round(_FLOOR_WIDTHS * shape.half_width / shape.cell_hz)
+        self.floor = floor_under(self.humps, width) + self.humps.max() / _DYNAMIC_RANGE + 1e-20
+
+    def signals(self, most: int) -> list[Found]:
+        """The strongest first. Each explains away its own humps and splatter."""
+        shape = self._shape
+        cells, reaches, strengths = self._pairs()
+        found: list[Found] = []
+        while len(cells) and len(found) < most:
+            best = strengths.argmax()
+            found.append(Found(int(cells[best]), float(strengths[best])))
+            apart = np.abs(cells - cells[best])
+            own = reaches[best] + shape.tone_hz / shape.cell_hz
+            explained = apart - reaches <= own
+            if shape.shares_tones:
+                explained &= (strengths < strengths[best] / 2) | (apart <= own)
+            splatter = _SPLATTER * (shape.half_width / shape.cell_hz / np.maximum(apart, 1)) ** 4
+            explained |= strengths < strengths[best] * np.minimum(splatter, _SPLATTER)
+            cells, reaches, strengths = (a[~explained] for a in (cells, reaches, strengths))
+        return found
+
+    def _pairs(self) -> tuple[Samples, Samples, Samples]:
+        """Every centre with a hump on each side: its cell, how far off they are, and how strong."""
+        shape = self._shape
+        sigma = 1 / math.sqrt(shape.tone_hz * max(self._seconds, _SHORTEST))
+        sigmas = _SIGMAS + _SIGMAS_MORE * math.log(max(len(self.humps) / _CELLS, 1))
+        # The cube is Wilson and Hilferty's: summed powers have a longer tail than a normal one.
+        least = max(_LEAST_RATIO, (1 + sigmas * sigma / 3) ** 3 / (1 - _FLOOR_SIGMAS * sigma))
+        excess = self.humps - self.floor
+        stands_out = self.humps > least * self.floor
+        pairs = []
+        for rank, deviation in enumerate(shape.deviations):
+            reach = round(deviation / shape.cell_hz)
+            cells = reach + np.flatnonzero(stands_out[: -2 * reach] & stands_out[2 * reach :])
+            sides = excess[cells - reach], excess[cells + reach]
+            weaker, balance = np.minimum(*sides), np.minimum(*sides) / np.maximum(*sides)
+            strengths = weaker * balance**0.25 * _UNLIKELY**rank
+            even = balance > 1 / _UNBALANCE
+            if shape.shares_tones:
+                even &= excess[cells] < _MIDDLE * weaker / balance
+            pairs.append((cells[even], np.full(even.sum(), reach), strengths[even]))
+        cells, reaches, strengths = map(np.concatenate, zip(*pairs, strict=True))
+        return cells, reaches, strengths
+
+    def room(self, cell: int) -> tuple[float, float]:
+        """How far below and above a signal the filter can open, before it lets a neighbour in."""
+        shape = self._shape
+        inner, outer = (round(hz / shape.cell_hz) for hz in (shape.half_width, shape.widest))
+        skirt = round(shape.skirt_hz / shape.cell_hz)
+        core = round(max(shape.deviations) / shape.cell_hz)
+        own = self.humps[max(cell - core, 0) : cell + core + 1].max()
+        loud = max(own / 3, 3 * self.floor[cell])
+        sides = self.humps[cell::-1], self.humps[cell:]
+        beyond = [np.flatnonzero(side[inner + skirt // 2 : outer + skirt] > loud) for side in sides]
+        below, above = (
+            max(inner, inner + at[0] - 2 * skirt) * shape.cell_hz if len(at) else shape.widest
+            for at in beyond
+        )
+        return below, above
