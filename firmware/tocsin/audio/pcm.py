@@ -38,7 +38,7 @@ class Layout:
         """Rows of one value for each channel, with a `Pause` wherever the input `is_still`."""
         data = b""
         while True:
-            if is_still():
+            while is_still():
                 yield Pause()
             if not (piece := read(BLOCK_BYTES)):
                 return

@@ -40,6 +40,7 @@ class Recording:
     frequency_hz: float | None = None
     live: bool = False
     is_headerless: bool = False  # so `rate` is only what the user said, or the default
+    is_pipe: bool = False
 
     def __post_init__(self) -> None:
         check_rate(self.name, self.rate)
@@ -79,7 +80,7 @@ def open_recording(
     """Open a sound file, SigMF, a file with no header at `rate`, or `-` for a pipe.
 
     With `raw`, a file with no header may have any name; so it may if `samples` names its format,
-    from `pcm.FORMATS`. When a pipe has been still for `pause_seconds`, its next block is an empty
+    from `pcm.FORMATS`. For each `pause_seconds` that a pipe is still, it gives an empty
     `Pause`. `on_pause` is called then too, and ends the recording by returning true.
     """
     name = str(path)
@@ -88,7 +89,7 @@ def open_recording(
     with ExitStack() as stack:
         if sigmf.is_sigmf(name) and samples is None:
             dataset = sigmf.open_dataset(Path(name), stack)
-            layout = dataset.layout
+            layout, is_pipe = dataset.layout, False
             frames: Blocks = layout.frames(dataset.read)
             count = dataset.size and dataset.size // layout.frame_bytes
         else:
@@ -99,6 +100,9 @@ def open_recording(
                     stream.end()
                 return still
 
+            is_pipe = stream.size is None
+            while is_still():
+                pass
             plain = _plain_layout(stream, iq, raw, samples)
             frames, layout, count = _opened(stream, plain, is_still, stack)
 
@@ -121,6 +125,7 @@ def open_recording(
             count,
             frequency_hz=layout.frequency_hz,
             is_headerless=not stated,
+            is_pipe=is_pipe,
         )
 
 

@@ -1,14 +1,17 @@
 """`tocsin board`."""
 
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from itertools import chain, islice
 
 import click
 
 from tocsin.audio.recording import open_recording
+from tocsin.cli import verbs
+from tocsin.cli.live import Live
 from tocsin.cli.output import say
-from tocsin.cli.verbs import Finite
+from tocsin.cli.systems import posix_only
 from tocsin.radio import modes
 from tocsin.radio.single import first_signal
 from tocsin_rtl import catalogue
@@ -16,7 +19,6 @@ from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.link.protocol import CORES
 from tocsin_sim.board import VirtualBoard
 from tocsin_sim.pins import InputWords, pack_audio
-from tocsin_sim.terminal import Terminal
 
 
 def _played(path: str | None, rate: float | None, loop: bool) -> Iterator[InputWords]:
@@ -33,17 +35,25 @@ def _played(path: str | None, rate: float | None, loop: bool) -> Iterator[InputW
 @click.command("board")
 @click.option("--play", metavar="FILE", help="Play this recording into the board's inputs.")
 @click.option("--loop", is_flag=True, help="Play it over and over.")
-@click.option("--rate", type=Finite(1000, 1e8), metavar="HZ", help="Its rate, if it is raw.")
 @click.option("--cores", default=",".join(CORES), show_default=True, help="The cores to include.")
-def command(play: str | None, loop: bool, rate: float | None, cores: str) -> None:
+@verbs.bundled("live", Live, *verbs.radio_options)
+def command(play: str | None, loop: bool, cores: str, live: Live) -> None:
     """Serve a virtual board on a pseudo-terminal, and print its path."""
+    terminals = posix_only("tocsin_sim.terminal", "`tocsin board`")
     if loop and not play:
         raise TocsinError("--loop needs something to play: add --play FILE")
-    inputs = _played(play, rate, loop)
-    first = list(islice(inputs, 1))  # a bad file is reported before the port is announced
-    with (
-        closing(VirtualBoard(*catalogue.split(cores))) as board,
-        closing(Terminal(board)) as terminal,
-    ):
+    if play and live.radio:
+        raise TocsinError("--play and --radio are two inputs: give only one")
+    (live if live.radio else replace(live, rate=None)).check()
+    with ExitStack() as stack:
+        if live.radio:
+            running = stack.enter_context(live.board(catalogue.split(cores), stays=True, arq=True))
+            terminal = stack.enter_context(closing(terminals.Terminal()))
+            say(terminal.path)
+            terminal.relay(running)
+        inputs = _played(play, live.rate, loop)
+        first = list(islice(inputs, 1))  # a bad file is reported before the port is announced
+        board = stack.enter_context(closing(VirtualBoard(*catalogue.split(cores))))
+        terminal = stack.enter_context(closing(terminals.Terminal()))
         say(terminal.path)
-        terminal.serve(chain(first, inputs))
+        terminal.serve(board, chain(first, inputs))

@@ -17,6 +17,7 @@ import click
 from tocsin import receiver as receiving
 from tocsin.audio.recording import open_recording
 from tocsin.cli.interrupts import CtrlC
+from tocsin.cli.live import offsets_of
 from tocsin.cli.output import Printer, complain
 from tocsin.radio import plot
 from tocsin.radio.pipeline import Observer
@@ -42,6 +43,7 @@ class Files:
     trace: Path | None = None
     plot: Path | None = None
     samples: str | None = None
+    tune: Sequence[float] = ()
 
     def decode(
         self,
@@ -109,7 +111,8 @@ class _Job:
             blocks = takewhile(
                 lambda _: not self.stop.is_set(), self.ctrl_c.ended(recording.unmixed())
             )
-            recording = replace(recording, blocks=blocks, centres=self.centres)
+            offsets = [*options.offset, *offsets_of(options.tune, recording)]
+            recording = replace(recording, blocks=blocks, offset_hz=offsets, centres=self.centres)
             survey = Survey(recording)
             picture = plot.Picture(recording) if options.plot else None
             observers = [survey.observe, *self.progress(survey, stack)]

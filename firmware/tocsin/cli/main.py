@@ -24,6 +24,7 @@ COMMANDS = (
     "build",
     "verilog",
     "board",
+    "radios",
     "info",
     "selftest",
     "dds",

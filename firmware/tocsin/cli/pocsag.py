@@ -131,7 +131,7 @@ def decode(files: verbs.Files, choices: _Choices) -> None:
 @verbs.listen_options
 @_receive_options
 def listen(watch: verbs.Watch, choices: _Choices) -> None:
-    """Print the pages that a board hears."""
+    """Print the pages that a board or a radio hears."""
     watch.listen(choices.receiver(), choices.printer())
 
 

@@ -2,14 +2,13 @@
 
 import dataclasses
 import functools
-import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import click
 
@@ -18,13 +17,16 @@ from tocsin.audio import writer as writing
 from tocsin.audio.pcm import FORMATS
 from tocsin.audio.recording import RATES, RAW_RATE
 from tocsin.audio.writer import AUDIO_RATE
+from tocsin.cli import live
 from tocsin.cli.decoding import Files
+from tocsin.cli.interrupts import CtrlC
+from tocsin.cli.live import Live
 from tocsin.cli.output import Printer
 from tocsin.cli.recorder import recorded_board
 from tocsin.cli.values import Hertz
 from tocsin.link.discover import find_port
 from tocsin.link.driver import Driver
-from tocsin.receiver import M, Receiver
+from tocsin.receiver import Heard, M, Receiver
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.fsk.interface import CENTRE_HZ
 
@@ -47,19 +49,10 @@ port_option = click.option(
     "--port", metavar="PORT", help="The board's port, unless it is the only one."
 )
 centre_option = click.option(
-    "--centre", type=float, metavar="HZ", help=f"Between the two tones.  [default: {CENTRE_HZ}]"
+    "--centre", type=Hertz(), metavar="HZ", help=f"Between the two tones.  [default: {CENTRE_HZ}]"
 )
 lsb_option = click.option("--lsb", is_flag=True, help="The radio is on lower sideband.")
 encoding_option = click.option("--encoding", help="The text file's encoding, if it is not UTF-8.")
-
-
-class Finite(click.FloatRange):
-    """A range that "nan" is not in either."""
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> float:
-        if math.isnan(number := super().convert(value, param, ctx)):
-            self.fail(f"{value} is not a number.", param, ctx)
-        return float(number)
 
 
 def bundled(name: str, bundle: type[Any], *options: Decorator) -> Decorator:
@@ -68,7 +61,9 @@ def bundled(name: str, bundle: type[Any], *options: Decorator) -> Decorator:
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(function)
         def command(**values: Any) -> Any:
-            own = {field.name: values.pop(field.name) for field in dataclasses.fields(bundle)}
+            own = {
+                f.name: values.pop(f.name) for f in dataclasses.fields(bundle) if f.name in values
+            }
             return function(**values, **{name: bundle(**own)})
 
         decorated: Callable[..., Any] = command
@@ -83,13 +78,14 @@ def open_port(port: str | None) -> Driver:
     return Driver.open(port or find_port())
 
 
+rate_option = click.option(
+    "--rate",
+    type=Hertz(*RATES),
+    metavar="HZ",
+    help=f"Samples a second, such as 48k, where no header says.  [default for a pipe: {RAW_RATE}]",
+)
 format_options = (
-    click.option(
-        "--rate",
-        type=Hertz(*RATES),
-        metavar="HZ",
-        help=f"Sample rate of a source with no header, such as 48k.  [default: {RAW_RATE}]",
-    ),
+    rate_option,
     click.option("--samples", type=click.Choice(list(FORMATS), False), help="Its samples' format."),
     click.option("--iq", is_flag=True, help="The two channels are I and Q."),
     click.option(
@@ -114,69 +110,119 @@ decode_options = bundled(
     Files,
     click.argument("files", nargs=-1, required=True, metavar="FILE..."),
     *format_options,
+    live.tune_option,
     click.option("--trace", type=FILE, help="Write the gateware's waveform here, as VCD."),
     click.option("--plot", type=FILE, help="Draw the spectrogram, signals and messages, as PNG."),
 )
 
 
-@dataclass(frozen=True)
-class Watch:
-    port: str | None
-    count: int | None
+radio_options = (
+    live.radio_option,
+    *format_options,
+    live.tune_option,
+    *live.dongle_options,
+    *live.transmit_options,
+)
+_sound_card_options = (live.sound_card_option, rate_option, *live.transmit_options)
 
-    def listen(self, receiver: Receiver[M], printer: Printer) -> None:
-        with open_port(self.port) as driver:
-            for heard in islice(receiving.listen(driver, receiver), self.count):
+
+@dataclass(frozen=True)
+class Station(Live):
+    """A real board at `port`, or a virtual one against a radio."""
+
+    port: str | None = None
+
+    @contextmanager
+    def driver(
+        self, cores: Sequence[str], channels: int = 1, stays: bool = False, arq: bool = False
+    ) -> Iterator[Driver]:
+        self.check(self.port)
+        if self.radio is None:
+            with open_port(self.port) as driver:
+                yield driver
+            return
+        with self.board(cores, channels, stays, arq) as board, Driver(board) as driver:
+            yield driver
+
+
+station_options = bundled("station", Station, port_option, *radio_options)
+calling_options = bundled("station", Station, port_option, *_sound_card_options)
+
+
+@dataclass(frozen=True)
+class Watch(Station):
+    count: int | None = None
+
+    def listen(self, receiver: Receiver[M], printer: Printer, keep_seconds: float = 0) -> None:
+        with closing(self._heard(receiver, keep_seconds)) as messages:
+            for heard in islice(messages, self.count):
                 now = datetime.now(UTC)
                 stamp = now.isoformat(timespec="seconds")
-                prefix = f"{now:%H:%M:%S}Z  "
-                printer.show(heard.message, prefix, time=round(heard.time, 2), received=stamp)
+                printer.show_heard(heard, f"{now:%H:%M:%S}Z  ", received=stamp)
+
+    def _heard(self, receiver: Receiver[M], keep_seconds: float) -> Generator[Heard[M], None, None]:
+        self.check(self.port)
+        if self.radio is None or self.ptt:
+            with self.driver([receiver.core], stays=True) as driver:
+                yield from receiving.listen(driver, receiver)
+            return
+        with self.source() as (feed, source), CtrlC() as ctrl_c:
+            source.blocks = ctrl_c.ended(feed)
+            yield from receiving.decode(source, receiver, keep_seconds=keep_seconds)
 
 
 listen_options = bundled(
     "watch",
     Watch,
     port_option,
+    *radio_options,
     click.option("--count", type=click.IntRange(1), metavar="N", help="Stop after N messages."),
 )
 
 
 @dataclass(frozen=True)
-class Target:
-    port: str | None
-    output: Path | None
+class Target(Station):
+    output: Path | None = None
 
     @property
     def on_air(self) -> bool:
         return self.output is None
 
-    def _port(self) -> str:
+    def _checked(self) -> Self:
+        """With its port found, if it needs one."""
+        if self.output and (self.port or self.radio):
+            which = "--port" if self.port else "--radio"
+            raise TocsinError(f"{which} transmits and -o writes a file: give only one")
+        self.check(self.port, transmits=True)
+        if self.output or self.port or self.radio:
+            return self
         try:
-            return self.port or find_port()
+            return dataclasses.replace(self, port=find_port())
         except TocsinError as error:
-            raise TocsinError(f"there is nowhere to send it, with no -o FILE; {error}") from error
+            raise TocsinError(
+                f"there is nowhere to send it, with no -o FILE or --radio; {error}"
+            ) from error
 
     def confirm_live(self, live: bool, what: str) -> None:
-        """On a board, let a real alert through only with --live and a confirmation."""
+        """On the air, let a real alert through only with --live and a confirmation."""
         if not self.on_air:
             return
         if not live:
             raise TocsinError(
                 f"add --live to summon rescuers, or -o to write a file; this is {what}"
             )
-        self._port()  # there is no point in asking if it has nowhere to go
+        self._checked()  # there is no point in asking if it has nowhere to go
         if not click.confirm(f"Transmit {what}? This summons rescuers", err=True):
             raise TocsinError("nothing was sent")
 
     @contextmanager
     def open(self, core: str, channels: int = 1, rate: int = AUDIO_RATE) -> Iterator[Driver]:
-        """The board at the port, or a virtual one whose audio goes to the file."""
+        """The board at the port, or a virtual one whose audio goes to the radio or the file."""
+        target = self._checked()
         if self.output is None:
-            with open_port(self._port()) as driver:
+            with target.driver([core], channels) as driver:
                 yield driver
             return
-        if self.port:
-            raise TocsinError("--port transmits and -o writes a file: give only one")
         with recorded_board(self.output, core, channels, rate) as driver:
             yield driver
 
@@ -185,6 +231,7 @@ send_options = bundled(
     "target",
     Target,
     port_option,
+    *_sound_card_options,
     click.option(
         "-o", "--output", type=SIGNAL_FILE, help="Record a virtual board here instead; - is a pipe."
     ),

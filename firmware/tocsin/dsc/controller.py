@@ -47,6 +47,11 @@ class Controller(Monitor):
         self._access: Access | None = None
         self._dds_moved = False
 
+    def __getstate__(self) -> dict[str, object]:
+        """A copy, which looks ahead when a source pauses, must leave no trace."""
+        locate = self.locate
+        return vars(self) | {"procedures": None, "logbook": None, "locate": lambda: locate()}
+
     def start(self, driver: Driver) -> None:
         self._driver, driver.dds = driver, driver.dds or self.dds_setting
         self._finish(whole=False)

@@ -92,7 +92,7 @@ class Deck(Generic[M]):
         self, turn: AbstractContextManager[object], end: float, past_the_end: bool = False
     ) -> Iterable[tuple[M, float]]:
         events = self.driver.poll(POLL_SECONDS)
-        if not events or self._is_deaf:
+        if self._is_deaf:
             return ()
         with turn:
             if past_the_end:

@@ -51,11 +51,11 @@ class Leveller:
 
     It also takes off any steady offset. The gain holds while the level stays within 4 dB, so that a
     signal is not modulated by its own noise. Noise counts once it has lasted `sustain_seconds`.
+    For ARQ it can work `at_once`, and then the start of a first burst may clip.
     """
 
-    _STEP, _AHEAD = 8 * _SLICE, 3
-
-    def __init__(self, sustain_seconds: float = 0.2) -> None:
+    def __init__(self, sustain_seconds: float = 0.2, at_once: bool = False) -> None:
+        self._step, self._ahead = (_SLICE, 0) if at_once else (8 * _SLICE, 3)
         self._sustain = round(sustain_seconds * CLOCK_HZ / _SLICE)
         self._rest = NOTHING
         self._held: deque[Samples] = deque()
@@ -66,10 +66,10 @@ class Leveller:
     def push(self, audio: Samples, last: bool = False) -> Samples:
         """With `last`, all that is held comes out too."""
         rest, out = np.concatenate([self._rest, audio], dtype=np.float32), [NOTHING]
-        while len(rest) >= self._STEP or (last and len(rest)):
-            self._measure(rest[: self._STEP])
-            rest = rest[self._STEP :]
-            if len(self._held) > self._AHEAD:
+        while len(rest) >= self._step or (last and len(rest)):
+            self._measure(rest[: self._step])
+            rest = rest[self._step :]
+            if len(self._held) > self._ahead:
                 out.append(self._release())
         self._rest = rest
         while last and self._held:

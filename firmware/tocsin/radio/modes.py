@@ -76,7 +76,7 @@ def narrow_fsk(source: Recording, centre_hz: float = CENTRE_HZ, search: bool = T
     )
 
 
-def beacons(source: Recording, order: Order, ssb: bool = False) -> Radio:
+def beacons(source: Recording, order: Order | None, ssb: bool = False) -> Radio:
     """`order` puts a despread T.018 burst in the form that the core's queue takes."""
     if not (source.is_iq or ssb):
         return PlainRadio(source.rate, Easer(), strength.BURSTS)

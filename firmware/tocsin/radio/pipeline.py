@@ -76,6 +76,7 @@ class Pipeline(Generic[M]):
         self._origin = 0.0  # of the radio's time, which starts anew after a gap
         self._kept: deque[tuple[float, Samples]] = deque()
         self._foretold: list[Heard[M]] = []
+        self._has_news = False  # since the last pause
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_observers": ()}  # a copy is not to be seen
@@ -95,8 +96,10 @@ class Pipeline(Generic[M]):
         if isinstance(block, Gap):
             yield from self._after_gap(block.seconds)
         elif isinstance(block, Pause):
-            yield from self._foretell()
+            yield from self._foretell() if self._has_news else ()
+            self._has_news = False
         elif len(block):
+            self._has_news = True
             self._pieces.append(block)
             self._waiting += len(block)
             if self._waiting >= self._chunk:

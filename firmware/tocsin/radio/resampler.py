@@ -40,3 +40,27 @@ class Resampler:
         copy._owed = -copy._skip
         copy.push(self._recent)
         return copy
+
+
+class BlockResampler:
+    """Turns each block of `count` rows into exactly `to`, a third of a millisecond later."""
+
+    _TAPS = 32
+
+    def __init__(self, count: int, to: int) -> None:
+        taps = self._TAPS * max(1, round(count / to))
+        apart = np.arange(to)[:, None] * count / to + taps / 2 - np.arange(count + taps)
+        window = np.cos(np.pi * apart / taps) ** 2 * (np.abs(apart) < taps / 2)
+        weights = np.sinc(apart * 0.9 * min(1, to / count)) * window
+        first = (np.arange(to) * count // to)[:, None]
+        self._places = first + np.arange(taps + 1)
+        weights = np.take_along_axis(weights, self._places, axis=1)
+        self._weights = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
+        self._taps = taps
+        self._before: Samples | None = None
+
+    def push(self, block: Samples) -> Samples:
+        before = np.zeros((self._taps, *block.shape[1:])) if self._before is None else self._before
+        joined = np.concatenate([before, block], dtype=np.float32)
+        self._before = joined[-self._taps :]
+        return np.einsum("ot,ot...->o...", self._weights, joined[self._places])

@@ -23,5 +23,5 @@ def decode(files: verbs.Files, ssb: bool, as_json: bool) -> None:
 @verbs.listen_options
 @verbs.json_option
 def listen(watch: verbs.Watch, as_json: bool) -> None:
-    """Print the first-generation beacons that a board hears from an FM radio."""
+    """Print the beacons that a board or a radio hears. T.018 needs I/Q, as from a dongle."""
     watch.listen(BeaconReceiver(), Printer(as_json))

@@ -11,6 +11,7 @@ import click
 from tocsin.cli import verbs
 from tocsin.cli.dsc import options
 from tocsin.cli.output import Printer, complain, say_json
+from tocsin.cli.values import Number
 from tocsin.dsc import rules, sender, settings, words
 from tocsin.dsc.call import Call, CallType
 from tocsin.dsc.controller import Controller
@@ -131,8 +132,8 @@ class Outlet:
     def _keep(self, call: Call, name: str) -> None:
         if call.is_distress or call.position:
             raise TocsinError("a distress call or a position would go stale: leave out --save")
-        if self.target.port or self.target.output:
-            raise TocsinError("--save keeps the call for later: leave out --port and -o")
+        if self.target.port or self.target.radio or self.target.output:
+            raise TocsinError("--save keeps the call for later: leave out --port, --radio and -o")
         with settings.editing() as stored:
             stored.calls[name] = self.band, call
 
@@ -226,9 +227,7 @@ _own_options = verbs.bundled(
     verbs.lsb_option,
     options.select_option,
     click.option("--live", is_flag=True, help="Allow a distress call to go on the air."),
-    click.option(
-        "--wait", type=verbs.Finite(0), default=0, metavar="SECONDS", help="For the answer."
-    ),
+    click.option("--wait", type=Number(0), default=0, metavar="SECONDS", help="For the answer."),
     click.option("--save", metavar="NAME", help="Keep the call for `send saved` instead."),
     verbs.json_option,
 )

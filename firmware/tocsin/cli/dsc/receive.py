@@ -88,12 +88,13 @@ def listen(
     no_log: bool,
     style: options.Style,
 ) -> None:
-    """Print and log the calls that a board hears. It transmits only with --answer."""
+    """Print and log the calls that a board or a radio hears. It transmits only with --answer."""
     first, count = select or 0, scan or 1
     if count > 1 and band is Band.VHF:
         raise TocsinError("VHF calls are too short to be found by scanning: leave out --scan")
     printer, locate, procedures = style.printer(), whereabouts.locator(), None
     if answer:
+        watch.check(watch.port, transmits=True)
         stored = settings.load()
         identity, replies = mmsi or stored.own_identity(), stored.position_replies
         procedures = Procedures(identity, band, locate, position_replies=replies)
@@ -101,6 +102,7 @@ def listen(
         Tuning(band, CENTRE_HZ if centre is None else centre, input, lsb),
         _addresses(own or (bool(mmsi) and not answer), mmsi),
         range(first, first + count),
+        find_centre=centre is None,
         procedures=procedures,
         locate=locate,
         logbook=None if no_log else Logbook(log),

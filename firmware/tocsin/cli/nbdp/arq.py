@@ -19,24 +19,26 @@ from tocsin.cli.nbdp.options import (
     tone_options,
 )
 from tocsin.cli.output import Printer, complain, say, say_json
+from tocsin.cli.values import Number
 from tocsin.nbdp.arq import Station
 from tocsin.nbdp.exchange import exchange
 from tocsin.nbdp.identity import Identity
 from tocsin.nbdp.text import ThirdShift, prepare
 from tocsin_rtl.errors import TocsinError
+from tocsin_rtl.link.protocol import Mode
 from tocsin_sim.ether import Conditions
 
 
 @click.command()
 @click.argument("called", **IDENTITY)  # type: ignore[arg-type]
-@verbs.port_option
+@verbs.calling_options
 @tone_options
 @own_options
 @third_shift_option
 @verbs.json_option
 def call(
     called: Identity,
-    port: str | None,
+    station: verbs.Station,
     tones: Tones,
     own: Own,
     third_shift: ThirdShift | None,
@@ -47,8 +49,9 @@ def call(
     End a line with +? to hand over. /break takes the sending role, /wru asks for the answer-back,
     and /end or the end of input closes the link.
     """
-    with verbs.open_port(port) as driver:
-        station = Station(
+    station.check(station.port, transmits=True)
+    with station.driver([Mode.NBDP.core], arq=True) as driver:
+        caller = Station(
             driver,
             own.own,
             tones.tuning(),
@@ -56,7 +59,7 @@ def call(
             not own.no_rephase,
             third_shift=third_shift,
         )
-        Chat(station, Printer(as_json)).call(called)
+        Chat(caller, Printer(as_json)).call(called)
 
 
 def _fades(texts: tuple[str, ...]) -> Iterator[tuple[float, float]]:
@@ -75,11 +78,9 @@ def _fades(texts: tuple[str, ...]) -> Iterator[tuple[float, float]]:
 @click.option("--to", "called", required=True, help="The slave.", **IDENTITY)  # type: ignore[arg-type]
 @click.option("--text", required=True, help="What the master sends.")
 @click.option("--reply", default="", help="What the slave sends back.")
-@click.option("--cn0", type=verbs.Finite(0, 200), default=50, metavar="DBHZ", show_default=True)
-@click.option("--delay", type=verbs.Finite(0, 1000), default=0, metavar="MS", help="One way.")
-@click.option(
-    "--ppm", type=verbs.Finite(-1e4, 1e4), default=0, metavar="N", help="Clock difference."
-)
+@click.option("--cn0", type=Number(0, 200), default=50, metavar="DBHZ", show_default=True)
+@click.option("--delay", type=Number(0, 1000), default=0, metavar="MS", help="One way.")
+@click.option("--ppm", type=Number(-1e4, 1e4), default=0, metavar="N", help="Clock difference.")
 @click.option("--fade", multiple=True, metavar="START:SECONDS", help="Leave only the noise.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="Chooses the noise.")
 @click.option(

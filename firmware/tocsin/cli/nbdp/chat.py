@@ -1,11 +1,9 @@
 """A mode A link on standard input and output."""
 
-import os
-import select
-import stat
 import sys
 from collections.abc import Iterator
 
+from tocsin.audio.bytestream import ByteStream
 from tocsin.cli.output import Printer, complain, say_part
 from tocsin.nbdp.arq import Doubt, Ended, Linked, Role, Station, Text, Update
 from tocsin.nbdp.exchange import CYCLE_SECONDS
@@ -24,17 +22,18 @@ def _failure(ended: Ended) -> str:
 
 
 class Chat:
-    def __init__(self, station: Station, printer: Printer) -> None:
+    def __init__(self, station: Station, printer: Printer, has_keyboard: bool = True) -> None:
         self._station, self._printer = station, printer
         self._live = not printer.as_json and not printer.lines
         self._typed = b""
-        self._input_ended = False
+        self._input = ByteStream.open("-") if has_keyboard and sys.stdin else None
+        self._input_ended = self._input is None
         self._refused = 0
         self._last_active = 0.0
 
     def call(self, called: Identity) -> None:
         """Make one call, and run the link to its end."""
-        if stat.S_ISREG(os.fstat(sys.stdin.fileno()).st_mode):
+        if self._input and self._input.size is not None:
             self._input_ended = True
             for line in read_text("-").splitlines():
                 self._station.type(line)
@@ -84,9 +83,9 @@ class Chat:
             raise
 
     def _read_input(self) -> None:
-        if self._input_ended or not select.select([sys.stdin], [], [], 0)[0]:
+        if self._input_ended or not self._input or self._input.is_still(0):
             return
-        piece = os.read(sys.stdin.fileno(), 4096)
+        piece = self._input.read(4096)
         self._input_ended = not piece
         *lines, self._typed = (self._typed + piece).split(b"\n")
         if self._typed and (self._input_ended or len(self._typed) > MAX_LINE_CHARACTERS):

@@ -56,7 +56,7 @@ def listen(
     third_shift: ThirdShift | None,
     style: Style,
 ) -> None:
-    """Print what a board hears. With --id it answers calls; without, it monitors links."""
+    """Print what a board or a radio hears. With --id it answers calls, or else monitors links."""
     exclusions, tuning = style.exclusions(), tones.tuning()
     if exclusions != Exclusions():
         complain(
@@ -65,13 +65,13 @@ def listen(
     inbox = Inbox(exclusions, None if no_log else Store(log))
     printer = style.printer(lambda: datetime.now(UTC))
     if not own.own:
-        watch.listen(Listener(tuning, (), inbox, third_shift), printer)
+        watch.listen(Listener(tuning, (), inbox, third_shift, tones.centre is None), printer)
         return
-    with verbs.open_port(watch.port) as driver:
+    with watch.driver([Listener.core], stays=True, arq=True) as driver:
         station = Station(
             driver, own.own, tuning, own.answer_back, not own.no_rephase, inbox, third_shift
         )
-        Chat(station, printer).answer(watch.count)
+        Chat(station, printer, has_keyboard=watch.radio != "-").answer(watch.count)
 
 
 @click.command("log")

@@ -29,7 +29,9 @@ class BurstRadio(Radio):
 
     reach_back = 0.4
 
-    def __init__(self, rate: float, is_iq: bool, offsets: Sequence[float], order: Order) -> None:
+    def __init__(
+        self, rate: float, is_iq: bool, offsets: Sequence[float], order: Order | None
+    ) -> None:
         super().__init__()
         self._rate, self._is_iq, self._offsets, self._order = rate, is_iq, offsets, order
         self._step = round(STEP_SECONDS * rate)
@@ -38,7 +40,7 @@ class BurstRadio(Radio):
         self._search = carrier.Search(hertz)
         self._bands = max(1, len(hertz) // _BAND_BINS)
         self._plateaus = None
-        if is_iq and rate >= despreader.LEAST_RATE:
+        if order and is_iq and rate >= despreader.LEAST_RATE:
             self._plateaus = plateau.Plateaus(self._banded(hertz[None])[0].mean(axis=1), _BAND_BINS)
         self._rest = np.zeros(self._step, np.complex64)
         self._kept: deque[Samples] = deque()
@@ -118,6 +120,7 @@ class BurstRadio(Radio):
         return complex(self._samples(start - 0.1, 0.1).mean())
 
     def _second_generation(self, start: float, hertz: float) -> list[Play]:
+        assert self._order
         start -= despreader.MARGIN_SECONDS
         samples = self._samples(start, despreader.BURST_SECONDS + 2 * despreader.MARGIN_SECONDS)
         places = [hertz] if self._rate > _WIDE_RATE else []

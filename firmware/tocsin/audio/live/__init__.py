@@ -1,0 +1,1 @@
+"""Sources that never end: sound cards, dongles, networks and pipes; and keying a transmitter."""
