@@ -55,6 +55,19 @@ class Recording:
         return self.blocks.frames if isinstance(self.blocks, Mix) else self.blocks
 
 
+def offsets_of(tunes: Sequence[float], source: Recording) -> list[float]:
+    """Where those frequencies lie in I/Q whose own is known."""
+    if tunes and source.frequency_hz is None:
+        raise TocsinError(f"{source.name} does not say its frequency: give --offset, not --tune")
+    offsets = [hertz - (source.frequency_hz or 0) for hertz in tunes]
+    if any(abs(offset) >= source.rate / 2 for offset in offsets):
+        low, high = ((source.frequency_hz or 0) + side * source.rate / 2 for side in (-1, 1))
+        raise TocsinError(
+            f"{source.name} covers {low / 1e6:.4f} to {high / 1e6:.4f} MHz: give --tune within that"
+        )
+    return offsets
+
+
 def check_rate(name: str, rate: float) -> None:
     if 1 <= rate < RATES[0]:
         raise TocsinError(f"{name} has {rate:g} samples a second: record at 8000 or more")

@@ -15,9 +15,8 @@ from typing import Any
 import click
 
 from tocsin import receiver as receiving
-from tocsin.audio.recording import open_recording
+from tocsin.audio.recording import offsets_of, open_recording
 from tocsin.cli.interrupts import CtrlC
-from tocsin.cli.live import offsets_of
 from tocsin.cli.output import Printer, complain
 from tocsin.radio import plot
 from tocsin.radio.pipeline import Observer

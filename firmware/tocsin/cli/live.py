@@ -8,7 +8,7 @@ import click
 
 from tocsin.audio.live import card, dongle, lines, sources
 from tocsin.audio.live.stream import Feed
-from tocsin.audio.recording import Recording
+from tocsin.audio.recording import Recording, offsets_of
 from tocsin.audio.stderr import python_only
 from tocsin.cli.output import complain
 from tocsin.cli.values import Hertz, Number
@@ -58,19 +58,6 @@ tune_option = click.option(
     metavar="HZ",
     help="The channel's frequency, such as 439.9875M; may be repeated.",
 )
-
-
-def offsets_of(tunes: Sequence[float], source: Recording) -> list[float]:
-    """Where those frequencies lie in I/Q whose own is known."""
-    if tunes and source.frequency_hz is None:
-        raise TocsinError(f"{source.name} does not say its frequency: give --offset, not --tune")
-    offsets = [hertz - (source.frequency_hz or 0) for hertz in tunes]
-    if any(abs(offset) >= source.rate / 2 for offset in offsets):
-        low, high = ((source.frequency_hz or 0) + side * source.rate / 2 for side in (-1, 1))
-        raise TocsinError(
-            f"{source.name} covers {low / 1e6:.4f} to {high / 1e6:.4f} MHz: give --tune within that"
-        )
-    return offsets
 
 
 @dataclass(frozen=True, kw_only=True)

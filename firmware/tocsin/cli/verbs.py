@@ -151,9 +151,14 @@ calling_options = bundled("station", Station, port_option, *_sound_card_options)
 
 @dataclass(frozen=True)
 class Watch(Station):
+    """With `instead`, that is given the options and the receiver, and nothing is listened to."""
+
     count: int | None = None
+    instead: Callable[["Watch", Receiver[Any]], None] | None = None
 
     def listen(self, receiver: Receiver[M], printer: Printer, keep_seconds: float = 0) -> None:
+        if self.instead:
+            return self.instead(self, receiver)
         with closing(self._heard(receiver, keep_seconds)) as messages:
             for heard in islice(messages, self.count):
                 now = datetime.now(UTC)

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from tocsin.dsc.received import ReceivedCall
 from tocsin.meaning.clock import now_utc
 from tocsin.storage.backlog import Backlog
 from tocsin.storage.database import Database
 from tocsin.storage.home import home
-from tocsin_rtl.dsc.interface import Verdict
 from tocsin_rtl.fsk.interface import Band
 
 VERSION = 1
@@ -65,14 +63,6 @@ class Logbook:
 
 
 def _entry(number: int, received: str, band: str, text: str) -> Entry:
-    message: dict[str, Any] = json.loads(text)
-    call = ReceivedCall(
-        tuple(message["symbols"]),
-        Verdict[message["check"].upper()],
-        frozenset(message["doubtful"]),
-        message["expansion"] and tuple(message["expansion"]),
-        message["expansion_lost"],
-        message["channel_select"],
-    )
+    call = ReceivedCall.from_json(json.loads(text))
     call.to_json()  # it must make sense now, and not fail half way through a listing
     return Entry(number, datetime.fromisoformat(received), Band[band.upper()], call)

@@ -62,6 +62,18 @@ class ReceivedCall:
         body = [None if place in marked else symbol for place, symbol in enumerate(self.symbols)]
         return read_call(body, self.expansion or ())
 
+    @classmethod
+    def from_json(cls, fields: dict[str, Any]) -> "ReceivedCall":
+        """The call that `to_json` was of, less its alarm."""
+        return cls(
+            tuple(fields["symbols"]),
+            Verdict[fields["check"].upper()],
+            frozenset(fields["doubtful"]),
+            fields["expansion"] and tuple(fields["expansion"]),
+            fields["expansion_lost"],
+            fields["channel_select"],
+        )
+
     def to_json(self) -> dict[str, Any]:
         return {
             "ok": self.ok,

@@ -112,6 +112,12 @@ def test_a_dongles_centre_holds_every_channel_clear_of_its_spike(channels):
         dongle.plan([*channels, channels[0] + 3e6])
 
 
+def test_a_dongles_centre_puts_no_channels_image_on_another():
+    channels = [439.9e6, 440.1e6]
+    centre, _ = dongle.plan(channels)
+    assert abs(2 * centre - sum(channels)) >= 18_000
+
+
 def test_calls_over_udp_are_logged_and_the_wrong_rate_is_named():
     port, data = free_port(socket.SOCK_DGRAM), shorts("dsc-vhf", 48_000)
     command = ("dsc", "listen", "--band", "vhf", "--radio", f"udp://127.0.0.1:{port}", "--json")

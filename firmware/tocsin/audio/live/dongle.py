@@ -43,15 +43,22 @@ class _Command(IntEnum):
 
 
 def plan(channels: Sequence[float], rate: float | None = None) -> tuple[float, float]:
-    """A centre and a rate that hold all the `channels`, with none on the spike at the centre."""
+    """A centre and a rate that hold all the `channels`, with none on the spike at the centre.
+
+    A dongle also makes a faint image of each signal on the far side of its centre. Where there is a
+    choice, none of those falls on a channel.
+    """
     for each in [rate] if rate else RATES:
         reach = _USABLE * each - _CHANNEL_HZ
         centres = np.arange(max(channels) - reach, min(channels) + reach + 1, 1000).round()
         if len(centres := centres[centres > 0]):
-            apart = np.abs(centres[:, None] - np.array(channels))
+            offsets = np.array(channels) - centres[:, None]
+            apart = np.abs(offsets)
             clear = apart.min(axis=1).clip(max=2 * _CHANNEL_HZ)
+            images = np.abs(offsets[:, :, None] + offsets[:, None, :]).min(axis=(1, 2))
+            merit = clear + 2 * images.clip(max=_CHANNEL_HZ) - apart.max(axis=1) / 1e3
             if clear.max() >= _CHANNEL_HZ:
-                return float(centres[(clear - apart.max(axis=1) / 1e3).argmax()]), each
+                return float(centres[np.where(clear >= _CHANNEL_HZ, merit, -np.inf).argmax()]), each
     span = max(channels) - min(channels)
     remedy = "give a higher --rate" if rate and rate < RATES[-1] else "use a second dongle"
     raise TocsinError(f"the channels span {span / 1e3:.0f} kHz, which is too wide: {remedy}")

@@ -11,6 +11,7 @@ from tocsin.radio.survey import CLIPPED, SILENT, USUAL_RATES, at_limit
 from tocsin_sim.channel import Samples
 
 STALL_SECONDS = 3
+SILENCE = "it is silent"
 _SPELL_SECONDS = 2.5  # over which the level and the rate are judged
 _REMINDER_SECONDS = 3600  # a squelch makes a source silent or still all day, which is said once
 _LOSS_REMINDER_SECONDS = 60
@@ -87,7 +88,7 @@ class Health:
         self.level_db = 10 * math.log10(self._power / self._values + 1e-20)
         if self._swing < SILENT:
             self._say("silent", "is silent: check its input and volume, and the radio's squelch")
-            return "it is silent"
+            return SILENCE
         if (share := self._at_limit / self._values) > CLIPPED:
             self._say("clipped", f"is clipped {share:.0%} of the time: turn its level or gain down")
             return "it is clipped"

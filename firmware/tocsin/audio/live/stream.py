@@ -107,6 +107,10 @@ class Stream:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    @property
+    def has_ended(self) -> bool:
+        return self._stop.is_set()
+
     def subscribe(self) -> Feed:
         self._feeds = [*(feed for feed in self._feeds if not feed._is_closed), feed := Feed(self)]
         if self._stop.is_set():
