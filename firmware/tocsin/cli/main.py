@@ -21,6 +21,8 @@ COMMANDS = (
     "nbdp",
     "beacon",
     "console",
+    "watch",
+    "log",
     "build",
     "verilog",
     "board",

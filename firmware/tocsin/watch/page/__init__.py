@@ -1,0 +1,1 @@
+"""The watch's web page. It only reads."""
