@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+# Where there is no C++ compiler, pip brings one.
+COMPILER := $(shell for c in c++ g++ clang++; do command -v $$c >/dev/null && exit; done; echo ,compiler)
 
 .PHONY: demo test test-slow bench lint clean
 
@@ -26,5 +28,5 @@ clean:
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --editable '.[dev$(COMPILER)]'
 	touch $@

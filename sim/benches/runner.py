@@ -1,7 +1,9 @@
 """Builds Verilog for cocotb once, and runs one bench on it from pytest."""
 
 import os
+import shlex
 import shutil
+import sys
 from pathlib import Path
 from unittest import mock
 
@@ -10,7 +12,7 @@ from amaranth.back import verilog
 from cocotb_tools.runner import get_results, get_runner
 
 from tocsin_sim.cache import cached
-from tocsin_sim.verilate import VERILATOR_FLAGS, Verilator
+from tocsin_sim.verilate import VERILATOR_FLAGS, ZIG, Verilator, find_compiler
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -27,7 +29,7 @@ def run_bench(design, bench, folder):
             "PATH": f"{verilator.program.parent}{os.pathsep}{os.environ['PATH']}",
             "VERILATOR_ROOT": str(verilator.root),
             # The wheel's makefile lacks the first; the others trade speed for a quicker build.
-            "MAKEFLAGS": "CFG_CXXFLAGS_PCH_I=-include OPT_FAST=-O1 OPT_GLOBAL=-O1",
+            "MAKEFLAGS": "CFG_CXXFLAGS_PCH_I=-include OPT_FAST=-O1 OPT_GLOBAL=-O1" + tools(),
         }
         with mock.patch.dict(os.environ, environment):
             runner.build(
@@ -49,6 +51,16 @@ def run_bench(design, bench, folder):
         extra_env={"PYTHONPATH": os.pathsep.join(map(str, [ROOT, ROOT / "sim"]))},
     )
     assert get_results(results) == (1, 0)
+
+
+def tools():
+    """What make would not find: Python, and Zig's programs if that is the only compiler."""
+    settings = [f"PYTHON3={shlex.quote(sys.executable)}"]
+    if find_compiler() == [*ZIG, "c++"]:
+        commands = {"CXX": "c++", "LINK": "c++", "AR": "ar", "RANLIB": "ranlib"}
+        settings += [f"{name}={shlex.join([*ZIG, tool])}" for name, tool in commands.items()]
+        settings += ["VM_PARALLEL_BUILDS=0"]  # which needs no precompiled header
+    return "".join(" " + each.replace(" ", r"\ ") for each in settings)
 
 
 def ports(folder):
