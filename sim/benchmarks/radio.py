@@ -31,20 +31,13 @@ FINDING = {
 }
 
 
-def tuned(new_radio, band, live):
-    """The start and frequency of each hop for which a board is on a signal."""
-    radio = new_radio(Recording("band", band.rate, (), True, live=live))
-    plays = radio.push(band.iq, last=True)
-    return np.array([(p.start, p.hertz) for p in plays if p.hertz is not None]).reshape(-1, 2).T
-
-
 def finding(rng, new_radio, rate, make, cn0, live):
     signal, errors, found = make(rate), [], 0
     for _ in range(TRIALS):
         band = Band(len(signal) / rate + 4, rate, rng.integers(1 << 30))
         start, hertz = rng.uniform(3, 3.5), rng.uniform(-0.4, 0.4) * rate
         end = band.add(signal, start, hertz, cn0)
-        times, places = tuned(new_radio, band, live)
+        times, places = air.tunings(new_radio, band, live=live)
         own = (times > start - 0.08) & (times < end) & (np.abs(places - hertz) < rate / 50)
         found += own.sum() >= (end - start) / 0.08
         errors += list(np.abs(places[own] - hertz))
@@ -104,7 +97,7 @@ def main(seed):
     rng, rows = np.random.default_rng(seed), []
     for name, (new_radio, rate, make, cn0) in FINDING.items():
         noise = Band(NOISE_SECONDS * 8000 / rate, rate, seed)
-        idle = len(tuned(new_radio, noise, True)[0]) * 0.08 * rate / len(noise.samples)
+        idle = len(air.tunings(new_radio, noise, live=True)[0]) * 0.08 * rate / len(noise.samples)
         figures = [finding(rng, new_radio, rate, make, cn0, live) for live in (False, True)]
         rows.append([name, cn0, *figures, f"{idle:.1%}"])
     header = ["Signal in I/Q", "dB-Hz", "Recorded", "Live", "Time on false signals in noise"]

@@ -14,6 +14,14 @@ from tocsin_rtl.core import FULL_SCALE, INPUTS, OUTPUTS
 _INPUTS = data.StructLayout({name: shape for name, (shape, _) in INPUTS.items()})
 _OUTPUTS = data.StructLayout({name: shape for name, (shape, _) in OUTPUTS.items()})
 
+
+def _places(layout: Any) -> dict[str, tuple[int, int, bool]]:
+    """Each pin's offset, width and whether it is signed. Amaranth is slow to work these out."""
+    return {name: (f.offset, f.width, getattr(f.shape, "signed", False)) for name, f in layout}
+
+
+_INPUT_PLACES, _OUTPUT_PLACES = _places(_INPUTS), _places(_OUTPUTS)
+
 InputWords = NDArray[np.uint16]
 OutputWords = NDArray[np.uint64]
 
@@ -22,8 +30,10 @@ def pack(**pins: ArrayLike) -> InputWords:
     """Input words from whole-number levels by pin name. Pins that are not named stay at 0."""
     words: Any = 0
     for name, levels in pins.items():
-        field = _INPUTS[name]
-        words = words | (np.asarray(levels, np.int32) & (1 << field.width) - 1) << field.offset
+        offset, width, _ = _INPUT_PLACES[name]
+        words = (
+            words | (np.asarray(levels, np.int32).astype(np.uint16) & (1 << width) - 1) << offset
+        )
     return np.asarray(words, np.uint16)
 
 
@@ -35,16 +45,22 @@ def pack_audio(samples: ArrayLike) -> InputWords:
 
 def pin(outputs: OutputWords, name: str) -> NDArray[np.int64]:
     """One output pin's level at each clock."""
-    return _levels(outputs.view(np.int64), _OUTPUTS[name])
+    return _levels(outputs.view(np.int64), *_OUTPUT_PLACES[name])
+
+
+def mask(name: str) -> int:
+    """The bits of an output word that hold this pin."""
+    offset, width, _ = _OUTPUT_PLACES[name]
+    return (1 << width) - 1 << offset
 
 
 def input_pin(inputs: InputWords, name: str) -> NDArray[np.int64]:
-    return _levels(inputs.astype(np.int64), _INPUTS[name])
+    return _levels(inputs.astype(np.int64), *_INPUT_PLACES[name])
 
 
-def _levels(words: NDArray[np.int64], field: Any) -> NDArray[np.int64]:
-    values = words << 64 - field.offset - field.width >> 64 - field.width
-    return values if getattr(field.shape, "signed", False) else values & (1 << field.width) - 1
+def _levels(words: NDArray[np.int64], offset: int, width: int, signed: bool) -> NDArray[np.int64]:
+    values = words << 64 - offset - width >> 64 - width
+    return values if signed else values & (1 << width) - 1
 
 
 class PackedStation(wiring.Component):

@@ -1,6 +1,6 @@
 """Transmissions from the tests' own encoders, placed in time and frequency in a band of noise."""
 
-from itertools import pairwise
+from unittest import mock
 
 import numpy as np
 import soxr
@@ -8,6 +8,7 @@ import soxr
 from tests.support import dsc, nbdp, pocsag
 from tocsin.audio.recording import Recording
 from tocsin.pocsag.page import Page
+from tocsin.radio.spectra import Tuner
 from tocsin.receiver import decode
 from tocsin_rtl.clock import CLOCK_HZ
 
@@ -87,5 +88,18 @@ def at_rate(audio, rate):
     return soxr.resample(audio, CLOCK_HZ, rate)
 
 
-def in_order(heard):
-    return all(a.time <= b.time for a, b in pairwise(heard))
+def tunings(new_radio, band, as_audio=False, live=False):
+    """The time and frequency of each hop for which a board is on a signal, as two rows."""
+    radio = new_radio(Recording("band", band.rate, (), not as_audio, live=live))
+    samples = band.audio.astype(np.float32) if as_audio else band.iq
+    hops, push = [], Tuner.push
+
+    def noted(tuner, *arguments):
+        [lane] = (lane for lane in radio._lanes if lane.tuner is tuner)
+        if lane.found_hz is not None:
+            hops.append((radio._now, lane.found_hz))
+        return push(tuner, *arguments)
+
+    with mock.patch.object(Tuner, "push", noted):
+        radio.push(samples, last=True)
+    return np.array(hops).reshape(-1, 2).T

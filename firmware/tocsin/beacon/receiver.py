@@ -12,6 +12,7 @@ from tocsin.beacon.message import Beacon
 from tocsin.beacon.orders import octet_spans, order
 from tocsin.beacon.sender import set_up
 from tocsin.link.driver import Driver, Event
+from tocsin.link.fields import from_bits
 from tocsin.radio import modes
 from tocsin.radio.base import Radio
 from tocsin.radio.signals import BEACON
@@ -62,7 +63,7 @@ class BeaconReceiver(Receiver[Beacon]):
         elif event.kind == Kind.FAILED:
             report.failed.append(air.PROTECTED[event.data])
         elif event.kind == Kind.OCTET:
-            octet, span = Octet.from_bits(event.data), self._spans.pop(0)
+            octet, span = from_bits(Octet, event.data), self._spans.pop(0)
             report.bits = report.bits.set(*span, octet.bits)
             report.weak = report.weak.set(*span, octet.weak)
             if not self._spans:

@@ -9,6 +9,7 @@ from tocsin.dsc.identity import Identity
 from tocsin.dsc.received import ReceivedCall
 from tocsin.fsk.tuning import Tuning
 from tocsin.link.driver import Driver, Event
+from tocsin.link.fields import from_bits
 from tocsin.radio import modes, shapes
 from tocsin.radio.base import Radio
 from tocsin.radio.signals import NARROW_FSK, VHF_DSC
@@ -83,7 +84,7 @@ class Monitor(Receiver[ReceivedCall]):
             self.busy, self._in_step = event.kind == Kind.BUSY, True
             self._channel = event.data if self.busy else self._channel
         elif event.kind == Kind.SYMBOL and self._in_step:
-            self._symbols.append(Symbol.from_bits(event.data))
+            self._symbols.append(from_bits(Symbol, event.data))
         elif event.kind == Kind.CALL:
             self._call = self._close(Verdict(event.data))
         elif event.kind == Kind.EXPANSION:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from tocsin.link import frames
+from tocsin.link.fields import from_bits
 from tocsin.link.outbox import Command, Outbox
 from tocsin.link.transport import LinkError, SerialPort, Transport
 from tocsin_rtl.link import protocol
@@ -19,7 +20,6 @@ _HEARTBEAT_SECONDS = protocol.HEARTBEAT_SECONDS / 4
 _STALL_SECONDS = protocol.HEARTBEAT_SECONDS - _HEARTBEAT_SECONDS
 _ROOM_POLL_SECONDS = 0.1
 _KIND_BITS = protocol.Event.as_shape()["kind"].width
-_REPLY_BITS = protocol.Reply.as_shape().size
 _NUMBERS = 1 << protocol.NUMBER_BITS
 _REPLAYED = 256  # an event this far behind, or less, has come twice
 _GREETING = b"\1"
@@ -264,7 +264,7 @@ class Driver:
                 self._number += 1
             return
 
-        reply = protocol.Reply.from_bits(data % (1 << _REPLY_BITS))
+        reply = from_bits(protocol.Reply, data)
         if reply.version == protocol.VERSION:
             if is_whole and (command := self._outbox.answered_by(reply.sequence)):
                 self._acknowledge(command, reply, number)

@@ -1,13 +1,15 @@
 """Frames to and from bytes."""
 
+import binascii
+
 from tocsin_rtl.link.protocol import CRC, CRC_BYTES, ESCAPE, FLAG, FLIP
 
 _LONGEST = 256
-_compute = CRC(data_width=8).compute
 
 
 def _crc(body: bytes) -> bytes:
-    return int(_compute(body)).to_bytes(CRC_BYTES, "big")
+    """The standard library has the same polynomial, and is far quicker than Amaranth's model."""
+    return (binascii.crc_hqx(body, CRC.initial_crc) ^ CRC.xor_output).to_bytes(CRC_BYTES, "big")
 
 
 def encode(body: bytes) -> bytes:

@@ -6,6 +6,7 @@ from typing import Any
 
 from tocsin.audio.recording import Recording
 from tocsin.link.driver import Driver, Event
+from tocsin.link.fields import from_bits
 from tocsin.pocsag import settings
 from tocsin.pocsag.page import Page, Reading, ReceivedPage, check_ric
 from tocsin.radio import modes, signals
@@ -43,7 +44,7 @@ class Monitor(Receiver[ReceivedPage]):
 
     def stands_without_signal(self, event: Event) -> bool:
         # Silence reads as an address, or as a transmitter that stops at the end of its batch.
-        word = Word.from_bits(event.data)
+        word = from_bits(Word, event.data)
         is_idle = word.payload == air.data_of(air.IDLE) and not word.bad
         return event.kind == Kind.MESSAGE or (event.kind == Kind.END and is_idle)
 
@@ -51,7 +52,7 @@ class Monitor(Receiver[ReceivedPage]):
         if event.kind in (Kind.ADDRESS, Kind.END, Kind.CUT):
             yield from self._close(event.kind)
         if event.kind == Kind.ADDRESS or (event.kind == Kind.MESSAGE and self._words):
-            self._words.append(Word.from_bits(event.data))
+            self._words.append(from_bits(Word, event.data))
         if len(self._words) > MAX_WORDS:
             yield from self._close(Kind.CUT)
 

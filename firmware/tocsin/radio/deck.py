@@ -17,7 +17,7 @@ from tocsin.radio.base import Play
 from tocsin.radio.heard import M
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_sim.board import Tap, VirtualBoard
-from tocsin_sim.pins import pack_audio, pin
+from tocsin_sim.pins import mask, pack_audio
 
 if TYPE_CHECKING:
     from tocsin.receiver import Receiver
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 # These cannot change, and `copy` cannot take them apart. A name tells it to use the one there is.
 copyreg.pickle(data.Const, lambda const: "Const")
 
+_LOCK = mask("lock")
 POLL_SECONDS = 0.04  # a message's time is good to half of this
 
 
@@ -86,7 +87,7 @@ class Deck(Generic[M]):
         self.driver.close()
 
     def _note_lock(self, _: object, outputs: np.ndarray) -> None:
-        self.locked = bool(pin(outputs[-1:], "lock")[0])
+        self.locked = bool(int(outputs[-1]) & _LOCK)
 
     def _poll(
         self, turn: AbstractContextManager[object], end: float, past_the_end: bool = False

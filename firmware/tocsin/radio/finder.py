@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tocsin.radio.level import running
 from tocsin.radio.shapes import Shape
 from tocsin_sim.channel import Samples
 
@@ -30,15 +31,6 @@ class Found:
     strength: float
 
 
-def _running(values: Samples, width: int, extreme: np.ufunc) -> Samples:
-    """The least or greatest of each `width` in a row."""
-    span = 1
-    while span < width:
-        step = min(span, width - span)
-        values, span = extreme(values[step:], values[:-step]), span + step
-    return values
-
-
 def _padded(values: Samples, count: int) -> Samples:
     return np.concatenate([values[:1].repeat(count), values, values[-1:].repeat(count)])
 
@@ -46,8 +38,8 @@ def _padded(values: Samples, count: int) -> Samples:
 def floor_under(power: Samples, width: int) -> Samples:
     """`power` with every hump narrower than `width` cut off. Slopes and filters' edges stay."""
     width = min(width, len(power))
-    lows = _running(power, width, np.minimum)
-    return _running(_padded(lows, width - 1), width, np.maximum)
+    lows = running(power, width, np.minimum)
+    return running(_padded(lows, width - 1), width, np.maximum)
 
 
 def smoothed(power: Samples, width: int) -> Samples:
@@ -90,6 +82,8 @@ class View:
         least = max(_LEAST_RATIO, (1 + sigmas * sigma / 3) ** 3 / (1 - _FLOOR_SIGMAS * sigma))
         excess = self.humps - self.floor
         stands_out = self.humps > least * self.floor
+        if not stands_out.any():
+            return (np.zeros(0),) * 3
         pairs = []
         for rank, deviation in enumerate(shape.deviations):
             reach = round(deviation / shape.cell_hz)

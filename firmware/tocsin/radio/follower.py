@@ -15,6 +15,7 @@ from tocsin.radio.shapes import Shape
 from tocsin_sim.channel import Samples
 
 _STEPS = 5  # centres tried in each cell
+_REST_HOPS = 2  # between decisions, unless another station is about to begin
 _RANGE = 1.3  # times the shape's `near_hz`
 # In units of the spread that noise alone gives one hop's match.
 _NEW_STATION = 2.0
@@ -50,7 +51,7 @@ class Follower:
         self._shape = shape
         self._past = np.zeros(2 * reach(shape) + 1, np.float32)
         self._past_hops = 0.0  # whose noise is in it
-        self._cell = 0
+        self._cell = self._rest = 0
 
     def centre(self, coming: Samples, cell: int, present: float) -> float:
         """Where to be tuned for the first of the `coming` hops, in hertz from `cell`.
@@ -64,21 +65,27 @@ class Follower:
             self._past = np.interp(places + moved, places, self._past, 0, 0).astype(np.float32)
         self._cell = cell
 
+        if self._rest:
+            self._rest -= 1
+            self._remember(_standardised(coming[:1])[0])
+            return present
+
         hops = _standardised(coming)
         sums = np.vstack([self._past, hops]).cumsum(axis=0)
         matches = np.einsum("hc,ct->ht", sums, templates)
         splits = matches[:-1].max(axis=1) + (matches[-1] - matches[:-1]).max(axis=1)
         split = int(splits.argmax())
         choices = [(sums[-1], self._past_hops + len(hops))]
+        self._rest = _REST_HOPS
         if splits[split] - matches[-1].max() > _NEW_STATION:
+            self._rest = min(max(split - 2, 0), _REST_HOPS)
             # Stay with the first station, unless it has ended or is only noise.
             choices = [(sums[-1] - sums[split], len(hops) - split)]
             if split:
                 choices.insert(0, (sums[split], self._past_hops + split))
             else:
                 self._past, self._past_hops = np.zeros_like(self._past), 0
-        kept = 1 - HOP_SECONDS / shape.memory_seconds
-        self._past, self._past_hops = self._past * kept + hops[0], self._past_hops * kept**2 + 1
+        self._remember(hops[0])
 
         for spectrum, hop_count in choices:
             fit = np.einsum("c,ct->t", spectrum, templates)
@@ -90,6 +97,10 @@ class Follower:
                 is_far = abs(centres[best] - present) > shape.steady_hz
                 return centres[best] if is_far and gain > _WORTH_MOVING else present
         return present
+
+    def _remember(self, hop: Samples) -> None:
+        kept = 1 - HOP_SECONDS / self._shape.memory_seconds
+        self._past, self._past_hops = self._past * kept + hop, self._past_hops * kept**2 + 1
 
 
 def _standardised(power: Samples) -> Samples:

@@ -7,7 +7,6 @@ where the gateware knows it for a crash.
 from collections import deque
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_sim.channel import Samples
@@ -17,6 +16,7 @@ _SILENCE = 1e-6
 _USUAL, _LOWEST, _HIGHEST = 0.33, 0.2, 0.5  # of full scale
 _MEMORY_SLICES = 150
 _OFFSET_SLICES = 400
+_MOST_STEPS = 4  # measured at a time
 # An ARQ burst is as brief as a crash, but it is a tone: its peak is steady, and 1.41 times its RMS.
 _TONE_SLICES, _TONE_CRESTS, _TONE_RIPPLE = 5, (1.3, 1.75), 1.35
 _WILD = 16  # times the size that one sample in fifty reaches
@@ -41,9 +41,18 @@ def _slices(audio: Samples) -> Samples:
     return (audio if count == len(audio) else np.resize(audio, count)).reshape(-1, _SLICE)
 
 
+def running(values: Samples, width: int, extreme: np.ufunc) -> Samples:
+    """The least or greatest of each `width` in a row."""
+    span = 1
+    while span < width:
+        step = min(span, width - span)
+        values, span = extreme(values[step:], values[:-step]), span + step
+    return values
+
+
 def _sustained(peaks: Samples, slices: int) -> float:
     """The highest level that is kept up for so many slices in a row."""
-    return float(sliding_window_view(peaks, min(slices, len(peaks))).min(axis=1).max())
+    return float(running(peaks, min(slices, len(peaks)), np.minimum).max())
 
 
 class Leveller:
@@ -60,49 +69,50 @@ class Leveller:
         self._rest = NOTHING
         self._held: deque[Samples] = deque()
         self._peaks = self._tones = NOTHING
-        self._offset = self._gain = 0.0
+        self._offset = self._gain = self._level = 0.0
         self._slices = 0
 
     def push(self, audio: Samples, last: bool = False) -> Samples:
         """With `last`, all that is held comes out too."""
-        rest, out = np.concatenate([self._rest, audio], dtype=np.float32), [NOTHING]
-        while len(rest) >= self._step or (last and len(rest)):
-            self._measure(rest[: self._step])
-            rest = rest[self._step :]
-            if len(self._held) > self._ahead:
+        rest = np.concatenate([self._rest, audio], dtype=np.float32)
+        whole = len(rest) if last else len(rest) - len(rest) % self._step
+        self._rest, out = rest[whole:], [NOTHING]
+        for start in range(0, whole, _MOST_STEPS * self._step):
+            self._measure(rest[start:whole][: _MOST_STEPS * self._step])
+            while len(self._held) > self._ahead:
                 out.append(self._release())
-        self._rest = rest
         while last and self._held:
             out.append(self._release())
         return np.concatenate(out)
 
-    def _measure(self, step: Samples) -> None:
-        rows = _slices(step).copy()
+    def _measure(self, audio: Samples) -> None:
+        rows = _slices(audio)
         self._slices += len(rows)
-        errors = rows.mean(axis=1) - self._offset
-        usual = np.sort(np.abs(rows[:, ::16] - self._offset).max(axis=1))[len(rows) // 2]
+        highs, lows, errors = rows.max(axis=1), rows.min(axis=1), rows.mean(axis=1) - self._offset
+        usual = np.sort(np.maximum(highs - self._offset, self._offset - lows))[len(rows) // 2]
         self._offset += float(errors.clip(-usual, usual).sum()) / min(self._slices, _OFFSET_SLICES)
-        rows -= self._offset
-        peaks, rms = np.abs(rows).max(axis=1), np.sqrt(np.einsum("ij,ij->i", rows, rows) / _SLICE)
+        rows = rows - np.float32(self._offset)
+        peaks = np.maximum(highs - self._offset, self._offset - lows)
+        rms = np.sqrt(np.einsum("ij,ij->i", rows, rows) / _SLICE)
         is_tone = (peaks > _TONE_CRESTS[0] * rms) & (peaks < _TONE_CRESTS[1] * rms)
         self._peaks = np.concatenate([self._peaks, peaks])[-_MEMORY_SLICES:]
         self._tones = np.concatenate([self._tones, peaks * is_tone])[-_MEMORY_SLICES:]
-        self._held.append(rows.ravel()[: len(step)])
+        self._level = self._judged()
+        centred = rows.ravel()[: len(audio)]
+        self._held.extend(centred[at : at + self._step] for at in range(0, len(audio), self._step))
 
-    def _level(self) -> float:
+    def _judged(self) -> float:
         level = max(_sustained(self._peaks, self._sustain), _SILENCE)
         if len(self._tones) >= _TONE_SLICES and self._tones.max() > level:
-            runs = sliding_window_view(self._tones, _TONE_SLICES)
-            lows = runs.min(axis=1)
-            level = max(level, float((lows * (runs.max(axis=1) <= _TONE_RIPPLE * lows)).max()))
+            lows, highs = (running(self._tones, _TONE_SLICES, f) for f in (np.minimum, np.maximum))
+            level = max(level, float((lows * (highs <= _TONE_RIPPLE * lows)).max()))
         return level
 
     def _release(self) -> Samples:
-        step, level = self._held.popleft(), self._level()
-        scaled = step * np.float32(self._gain)
+        step, level = self._held.popleft(), self._level
         if level * self._gain < _LOWEST:
             self._gain = _USUAL / level
-            return step * np.float32(self._gain)
+        scaled = step * np.float32(self._gain)
         # What comes before the louder sound, such as a signal's last bits, keeps its level.
         if level * self._gain > _HIGHEST and (over := np.abs(scaled) > _HIGHEST).any():
             start, self._gain = over.argmax(), _USUAL / level

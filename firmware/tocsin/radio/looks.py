@@ -34,7 +34,7 @@ class Look:
 
 def _spectra(frames: Samples) -> Samples:
     centred = frames - frames.mean(axis=1, keepdims=True)
-    return np.abs(np.fft.rfft(centred * _WINDOW)[:, :_TOP]) ** 2
+    return np.abs(np.fft.rfft(centred * _WINDOW, norm="ortho")[:, :_TOP]) ** 2
 
 
 def _sums(power: Samples, hertz: int) -> Samples:

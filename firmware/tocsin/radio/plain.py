@@ -12,6 +12,7 @@ from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_sim.channel import Samples
 
 _REMEMBERED_SECONDS = 2
+_SHY_SECONDS = 0.1
 
 
 class PlainRadio(Radio):
@@ -44,8 +45,11 @@ class PlainRadio(Radio):
     def signal(self, board: int, time: float) -> Signal:
         if self._meter is None:
             return Signal(centre_hz=self._centre_hz)
-        audio = np.concatenate([play.audio for play in self._recent])
         # The message's time is not exact, and the noise after a signal is far louder than it.
-        end = max(0, round((time - 0.1 - self._recent[0].start) * CLOCK_HZ))
-        cn0 = self._meter(audio[max(0, end - round(self._meter.seconds * CLOCK_HZ)) : end])
+        span = time - _SHY_SECONDS - self._meter.seconds, time - _SHY_SECONDS
+        pieces = [
+            play.audio[slice(*(max(0, round((at - play.start) * CLOCK_HZ)) for at in span))]
+            for play in self._recent
+        ]
+        cn0 = self._meter(np.concatenate(pieces))
         return Signal(centre_hz=self._centre_hz, cn0=cn0)

@@ -26,6 +26,7 @@ _AUDIO_BOTTOM_HZ = 240  # below it there is only hum
 _SPEECH_HZ = (300, 3000)  # what every receiver passes
 _LOOK_HOPS = 3  # the search is repeated after so many, and sees so many into the past
 _REMEMBERED_HOPS = 100
+_GATHERED_HOPS = 4
 
 log = logging.getLogger(__name__)
 
@@ -52,6 +53,8 @@ class _Lane:
         self.hertz, self.seen_at = 0.0, -math.inf
         self.room = (shape.widest, shape.widest)
         self.clocks = 0
+        self.hops: list[Samples] = []  # of baseband, gathered so that the step is called less often
+        self.found_hz: float | None = None  # where they were tuned, if on a signal
 
 
 class SearchingRadio(Radio):
@@ -74,7 +77,9 @@ class SearchingRadio(Radio):
         self._first_hz = spectra.lowest_hz + (shape.cell_hz - BIN_HZ) / 2
         self._ahead = round(shape.ahead_seconds[live] / HOP_SECONDS)
         self._rows: deque[Samples] = deque()  # from the hop that is to be played next
-        self._powers: deque[Samples] = deque()  # in cells, from _LOOK_HOPS before that
+        # Their power in cells, from _LOOK_HOPS before that, is a window that moves down a table.
+        self._table = np.zeros((3 * (self._ahead + _LOOK_HOPS), self._cells), np.float32)
+        self._first = self._stop = 0
         self._hop = -1
         self._lanes: list[_Lane] = []
         self._heard: dict[int, deque[tuple[float, float, Samples]]] = {}
@@ -84,13 +89,13 @@ class SearchingRadio(Radio):
         plays = []
         for row in self._spectra.push(samples, last):
             self._rows.append(row)
-            self._powers.append(self._power(row))
+            self._note_power(row)
             if len(self._rows) > self._ahead:
                 plays += self._play_hop()
         while last and self._rows:
             plays += self._play_hop()
-        for lane in list(self._lanes) * last:
-            plays += self._close(lane)
+        for lane in list(self._lanes):
+            plays += self._close(lane) if last else self._driven(lane)
         starts = (lane.start + lane.clocks / CLOCK_HZ for lane in self._lanes)
         self.time = min(starts, default=self._now)
         return plays
@@ -113,52 +118,64 @@ class SearchingRadio(Radio):
     def _hertz(self, cell: int) -> float:
         return self._first_hz + cell * self._shape.cell_hz
 
-    def _power(self, row: Samples) -> Samples:
+    @property
+    def _powers(self) -> Samples:
+        return self._table[self._first : self._stop]
+
+    def _note_power(self, row: Samples) -> None:
         """In units of the hop's own noise, so that a crash of static is only one more dull hop."""
         parts = row[: self._cells * self._cell_bins].astype(np.complex64, copy=False).view("f4")
         parts = parts.reshape(self._cells, -1)
         power = np.einsum("ij,ij->i", parts, parts)
         band = power if self._is_iq else power[slice(*map(self._cell, _SPEECH_HZ))]
         band = np.sort(band[:: len(band) // 1000 + 1])
-        return power / (band[len(band) // 2] + power.max() * 1e-9 + 1e-30)
+        if self._stop == len(self._table):
+            self._table[: len(self._powers)] = self._powers
+            self._first, self._stop = 0, len(self._powers)
+        self._table[self._stop] = power / (band[len(band) // 2] + power.max() * 1e-9 + 1e-30)
+        self._stop += 1
 
     def _around(self, power: Samples, cell: int, reach: int) -> Samples:
         """The cells within `reach` of `cell`, with NaN for any beyond the source's edges."""
-        part = power[max(cell - reach, 0) : cell + reach + 1]
-        if len(part) > 2 * reach:
-            return part
-        before = max(reach - cell, 0)
-        return np.pad(part, (before, 2 * reach + 1 - len(part) - before), constant_values=np.nan)
+        part = power[..., max(cell - reach, 0) : cell + reach + 1]
+        whole = np.full((*power.shape[:-1], 2 * reach + 1), np.nan, np.float32)
+        whole[..., max(reach - cell, 0) :][..., : part.shape[-1]] = part
+        return whole
 
     def _play_hop(self) -> list[Play]:
         # The last hops are too few to search, and are partly padding.
         is_due = (self._hop + 1) % _LOOK_HOPS == 0 and len(self._rows) > _LOOK_HOPS
         plays = self._look() if is_due or not self._lanes else []
-        coming = list(self._powers)[-len(self._rows) :]
+        coming = self._powers[-len(self._rows) :]
         row = self._rows.popleft()
         for lane in self._lanes:
             if self._is_on_signal(lane):
                 self._follow(lane, coming)
             power = self._around(coming[0], self._cell(lane.hertz), strength.reach(self._shape))
-            self._heard[lane.board].append((self._now, lane.hertz, power.copy()))
+            self._heard[lane.board].append((self._now, lane.hertz, power))
             passband = lane.hertz - lane.room[0], lane.hertz + lane.room[1]
-            plays += self._driven(lane, lane.tuner.push(row, lane.hertz, passband))
+            found_hz = lane.hertz if self._is_on_signal(lane) else None
+            if found_hz != lane.found_hz or len(lane.hops) == _GATHERED_HOPS:
+                plays += self._driven(lane)
+            lane.found_hz = found_hz
+            lane.hops.append(lane.tuner.push(row, lane.hertz, passband))
         self._hop += 1
-        while len(self._powers) > len(self._rows) + _LOOK_HOPS:
-            self._powers.popleft()
+        self._first = max(self._first, self._stop - len(self._rows) - _LOOK_HOPS)
         return plays
 
-    def _driven(self, lane: _Lane, baseband: Samples, last: bool = False) -> list[Play]:
-        plays, hertz = [], lane.hertz if self._is_on_signal(lane) else None
+    def _driven(self, lane: _Lane, last: bool = False) -> list[Play]:
+        if not (lane.hops or last):
+            return []
+        baseband, lane.hops, plays = np.concatenate([np.zeros(0, "c8"), *lane.hops]), [], []
         for drive in lane.step.push(baseband, last):
             start = lane.start + lane.clocks / CLOCK_HZ
-            plays.append(Play(lane.board, start, drive.audio, drive.writes, hertz=hertz))
+            plays.append(Play(lane.board, start, drive.audio, drive.writes, hertz=lane.found_hz))
             lane.clocks += len(drive.audio)
         return plays
 
-    def _follow(self, lane: _Lane, coming: list[Samples]) -> None:
+    def _follow(self, lane: _Lane, coming: Samples) -> None:
         shape, cell, reach = self._shape, self._cell(lane.hertz), follower.reach(self._shape)
-        power = np.stack([self._around(hop, cell, reach) for hop in coming])
+        power = self._around(coming, cell, reach)
         hertz = np.arange(-reach, reach + 1) * shape.cell_hz
         power[:, (hertz < -lane.room[0]) | (hertz > lane.room[1])] = np.nan
         middle = self._hertz(cell)
@@ -176,11 +193,9 @@ class SearchingRadio(Radio):
 
     def _look(self) -> list[Play]:
         """Search the moment, which a louder signal to come cannot hide; then all that is held."""
-        powers, views = list(self._powers), []
+        powers, views = self._powers, []
         for hops in (powers[: len(powers) - len(self._rows) + 1 + _LOOK_HOPS], powers):
-            views.append(
-                View(sum(hops[1:], hops[0]) / len(hops), len(hops) * HOP_SECONDS, self._shape)
-            )
+            views.append(View(hops.mean(axis=0), len(hops) * HOP_SECONDS, self._shape))
         present, coming = self._wanted(views[0], is_brief=True), self._wanted(views[1])
         unserved = [hertz for hertz in present + coming if not self._claim(hertz)]
         for hertz in unserved:
@@ -253,6 +268,6 @@ class SearchingRadio(Radio):
 
     def _close(self, lane: _Lane) -> list[Play]:
         self._lanes.remove(lane)
-        plays = self._driven(lane, np.zeros(0, np.complex64), last=True)
+        plays = self._driven(lane, last=True)
         end = lane.start + lane.clocks / CLOCK_HZ
         return [*plays, Play(lane.board, end, np.zeros(0), is_last=True)]

@@ -36,7 +36,7 @@ class Spectra:
         self._hop = next(filter(_is_quick, count(math.ceil(rate * HOP_SECONDS - 1e-6))))
         self._is_iq = is_iq
         self._resampler = Resampler(rate, round(self._hop / HOP_SECONDS, 1), is_iq)
-        self._window = (np.hanning(2 * self._hop + 1)[:-1] / self._hop).astype(np.float32)
+        self._window = (np.hanning(2 * self._hop + 1)[:-1] * 2).astype(np.float32)
         self._rest = np.zeros(self._hop, np.complex64 if is_iq else np.float32)
         self._means: deque[complex] = deque(maxlen=_SPIKE_HOPS)
         self.lowest_hz = -self._hop * BIN_HZ * is_iq
@@ -52,9 +52,10 @@ class Spectra:
         if not rows:
             return np.zeros((0, 0), np.complex64)
         frames = np.lib.stride_tricks.sliding_window_view(rest, 2 * hop)[::hop] * self._window
+        # numpy keeps to single precision, which is much quicker, only if it has to scale.
         if not self._is_iq:
-            return np.fft.rfft(frames)
-        bins = np.fft.fftshift(np.fft.fft(frames), axes=1)
+            return np.fft.rfft(frames, norm="forward")
+        bins = np.fft.fftshift(np.fft.fft(frames, norm="forward"), axes=1)
         for row in bins:
             self._remove_spike(row[hop - 1 : hop + 2])
         return bins
@@ -86,7 +87,7 @@ class Tuner:
         wanted = np.zeros(2 * HOP_CLOCKS, np.complex64)
         places = (self._bins + round(self._lowest_hz / BIN_HZ)) % len(wanted)
         wanted[places] = row[self._bins] * self._gains
-        frame = np.fft.ifft(wanted, norm="forward")
+        frame = np.fft.ifft(wanted)
         hop, self._overlap = self._overlap + frame[:HOP_CLOCKS], frame[HOP_CLOCKS:]
         return self._oscillator.shifted(hop, -hertz)
 
@@ -96,4 +97,4 @@ class Tuner:
         self._passband, self._bins = passband, np.arange(max(first, 0), min(stop, size))
         hertz = self._lowest_hz + self._bins * BIN_HZ
         inside = np.minimum(np.minimum(hertz - low, high - hertz) / self._skirt_hz, 1)
-        self._gains = np.sin(np.pi / 2 * inside).astype(np.float32) ** 2
+        self._gains = np.sin(np.pi / 2 * inside).astype(np.float32) ** 2 * (2 * HOP_CLOCKS)

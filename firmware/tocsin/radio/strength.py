@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from tocsin_sim.channel import FM_BANDWIDTH_HZ, Samples
 _SURROUNDINGS = 5  # in half widths
 _FRAME = CLOCK_HZ // 25
 _HERTZ = np.fft.rfftfreq(_FRAME, 1 / CLOCK_HZ)
+_WINDOW = np.hanning(_FRAME).astype(np.float32)
 _LEVELS = np.arange(30, 90, 0.1)
 
 
@@ -47,8 +49,8 @@ def _density(audio: Samples) -> Samples | None:
     """Power in each hertz, for audio at the station's clock."""
     if len(audio) < 2 * _FRAME:
         return None
-    frames = np.lib.stride_tricks.sliding_window_view(audio, _FRAME)[:: _FRAME // 2]
-    return (np.abs(np.fft.rfft(frames * np.hanning(_FRAME))) ** 2).mean(axis=0)
+    frames = np.lib.stride_tricks.sliding_window_view(audio, _FRAME)[:: _FRAME * 3 // 4]
+    return (np.abs(np.fft.rfft(frames * _WINDOW, norm="ortho")) ** 2).mean(axis=0)
 
 
 def _within(low_hz: float, high_hz: float) -> Samples:
@@ -93,15 +95,19 @@ class Baseband:
         measured = density[band].sum() * _HERTZ[1], density[_within(null - 75, null + 75)].mean()
         if not min(measured) > 0:
             return None
-        carrier = 10 ** (_LEVELS / 10)
-        ratio = carrier / FM_BANDWIDTH_HZ
-        spread = FM_BANDWIDTH_HZ / math.sqrt(12)
-        clicks = spread * np.vectorize(math.erfc)(np.sqrt(ratio)) + self.click_hz * np.exp(-ratio)
-        kept = (1 - np.exp(-ratio)) ** 2
-        noise = kept[:, None] * _HERTZ**2 / carrier[:, None] + 2 * clicks[:, None]
-        low = kept * self.swing_hz**2 + noise[:, band].sum(axis=1) * _HERTZ[1]
-        expected = low / noise[:, round(null / _HERTZ[1])]
-        return float(_LEVELS[np.abs(np.log(expected * measured[1] / measured[0])).argmin()])
+        misfit = np.abs(np.log(_expected(self, null) * measured[1] / measured[0]))
+        return float(_LEVELS[misfit.argmin()])
+
+
+@cache
+def _expected(keying: Baseband, null: float) -> Samples:
+    """At each of _LEVELS: the power below `top_hz`, over the density at `null`."""
+    carrier = 10 ** (_LEVELS / 10)
+    ratio, spread = carrier / FM_BANDWIDTH_HZ, FM_BANDWIDTH_HZ / math.sqrt(12)
+    clicks = spread * np.vectorize(math.erfc)(np.sqrt(ratio)) + keying.click_hz * np.exp(-ratio)
+    kept = (1 - np.exp(-ratio)) ** 2
+    low = kept * (keying.swing_hz**2 + keying.top_hz**3 / 3 / carrier) + 2 * clicks * keying.top_hz
+    return low / (kept * null**2 / carrier + 2 * clicks)
 
 
 Meter = Tones | Baseband

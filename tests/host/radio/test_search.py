@@ -7,7 +7,7 @@ from tests.support import air
 from tests.support.air import Band
 from tests.support.shared import shared_path
 from tocsin import TocsinError
-from tocsin.audio.recording import Recording, open_recording
+from tocsin.audio.recording import open_recording
 from tocsin.dsc.receiver import Monitor as DscMonitor
 from tocsin.fsk.tuning import Tuning
 from tocsin.nbdp.receiver import Listener
@@ -25,13 +25,6 @@ def texts(heard):
 
 def called(heard):
     return [(each.message.ok, each.message.to_json()["to"]) for each in heard]
-
-
-def tunings(band, new_radio=modes.narrow_fsk, as_audio=True):
-    """The time and frequency of each hop for which a board is on a signal."""
-    radio = new_radio(Recording("band", band.rate, (), not as_audio))
-    plays = radio.push((band.audio.astype(np.float32) if as_audio else band.iq), last=True)
-    return np.array([(play.start, play.hertz) for play in plays if play.hertz is not None])
 
 
 def test_pages_across_wide_iq_beside_a_spike_and_a_far_stronger_neighbour():
@@ -109,7 +102,7 @@ def test_two_broadcasts_and_the_mirror_image_of_one():
 def test_a_signal_too_weak_to_read_is_found_before_it_starts_and_held_steady(hertz):
     band = Band(12, 8000, seed=hertz)
     end = band.add(air.call(SHIPS[0], band.rate), 3, hertz, 23)
-    times, tuned = tunings(band).T
+    times, tuned = air.tunings(modes.narrow_fsk, band, as_audio=True)
     during = tuned[(times >= 3) & (times < end)]
     assert times[0] < 3 and len(during) > (end - 3) / 0.08 - 2
     assert np.abs(during - hertz).max() < 12
@@ -120,7 +113,7 @@ def test_a_signal_too_weak_to_read_is_found_before_it_starts_and_held_steady(her
 def test_so_is_a_page(baud, cn0):
     band = Band(5, 96_000, seed=baud)
     end = band.add(air.paging("hello", band.rate, baud), 1, -21_000, cn0)
-    times, tuned = tunings(band, modes.paging, as_audio=False).T
+    times, tuned = air.tunings(modes.paging, band)
     assert times[0] < 1 and times[-1] > end - 0.08
     assert np.abs(tuned[(times >= 1) & (times < end)] + 21_000).max() < 700
 
@@ -130,7 +123,7 @@ def test_the_radio_moves_between_stations_and_not_during_them():
     for hertz in 1690, 1735, 1712:
         spans.append((start, band.add(air.call(SHIPS[0], band.rate), start, hertz, 30), hertz))
         start = spans[-1][1] + 0.4
-    times, tuned = tunings(band).T
+    times, tuned = air.tunings(modes.narrow_fsk, band, as_audio=True)
     for start, end, hertz in spans:
         assert np.abs(tuned[(times > start) & (times < end - 0.3)] - hertz).max() < 10
 
@@ -138,7 +131,7 @@ def test_the_radio_moves_between_stations_and_not_during_them():
 def test_noise_and_carriers_are_no_signals():
     band = Band(60, 8000)
     band.add(np.ones(len(band.samples)), 0, 1000, 50)
-    assert len(tunings(band)) == 0
+    assert air.tunings(modes.narrow_fsk, band, as_audio=True).size == 0
 
 
 def test_both_ends_of_a_recorded_link_keep_one_board():

@@ -155,7 +155,9 @@ def sweep(samples: Samples, rate: float, drifts: Samples, within_hz: float) -> t
     hertz = np.fft.fftfreq(size, 1 / rate)
     near = abs(hertz) < within_hz
     spectra = np.abs(
-        np.fft.fft(samples * turning(-drifts[:, None] * seconds**2 / 2), size)[:, near]
+        np.fft.fft(samples * turning(-drifts[:, None] * seconds**2 / 2), size, norm="ortho")[
+            :, near
+        ]
     )
     drift, peak = np.unravel_index(spectra.argmax(), spectra.shape)
     return float(hertz[near][peak]), float(drifts[drift])

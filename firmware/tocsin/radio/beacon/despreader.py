@@ -56,7 +56,9 @@ def _chips(self_test: bool) -> Samples:
 def _products(samples: Samples, size: int) -> Samples:
     """The spectra of each sample times the conjugate of an earlier one, for each delay."""
     products = [samples[delay:] * samples[:-delay].conj() for delay in _DELAYS]
-    return np.stack([np.fft.fft(product - product.mean(), size) for product in products])
+    return np.stack(
+        [np.fft.fft(product - product.mean(), size, norm="ortho") for product in products]
+    )
 
 
 @cache

@@ -66,7 +66,9 @@ class BurstRadio(Radio):
         self._rest, self._steps = rest[rows * self._step :], self._steps + rows
         if rows:
             frames = np.lib.stride_tricks.sliding_window_view(rest, 2 * self._step)[:: self._step]
-            power = np.fft.fftshift(np.abs(np.fft.fft(frames * self._taper)) ** 2, axes=1)
+            power = np.fft.fftshift(
+                np.abs(np.fft.fft(frames * self._taper, norm="ortho")) ** 2, axes=1
+            )
             bands = np.sort(self._banded(power))
             floors = bands[:, :, bands.shape[2] // 2]
             self._search.push(power, floors)
