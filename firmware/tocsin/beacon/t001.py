@@ -1,6 +1,7 @@
 """The first generation's protocols (C/S T.001, Annex A), from bit 37 on."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from tocsin.beacon.bits import Bits, ones
 from tocsin.beacon.codings import (
@@ -240,6 +241,7 @@ SCHEMES = {
 }
 
 
+@lru_cache(64)
 def protocol_of(bits: Bits) -> str:
     return next(name for name, scheme in SCHEMES.items() if scheme.marked(bits) == bits)
 

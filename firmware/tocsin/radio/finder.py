@@ -43,7 +43,10 @@ def floor_under(power: Samples, width: int) -> Samples:
 
 
 def smoothed(power: Samples, width: int) -> Samples:
-    return np.convolve(_padded(power, width // 2), np.full(width, 1 / width, np.float32), "valid")
+    """The mean of `width` cells around each. If that is even, the outermost two count half."""
+    kernel = np.full(width | 1, 1 / width, np.float32)
+    kernel[[0, -1]] /= 2 - width % 2
+    return np.convolve(_padded(power, width // 2), kernel, "valid")
 
 
 class View:
@@ -51,7 +54,7 @@ class View:
 
     def __init__(self, power: Samples, seconds: float, shape: Shape) -> None:
         self._shape, self._seconds, self.power = shape, seconds, power
-        self.humps = smoothed(power, round(shape.tone_hz / shape.cell_hz) | 1)
+        self.humps = smoothed(power, round(shape.tone_hz / shape.cell_hz))
         width = round(_FLOOR_WIDTHS * shape.half_width / shape.cell_hz)
         self.floor = floor_under(self.humps, width) + self.humps.max() / _DYNAMIC_RANGE + 1e-20
 

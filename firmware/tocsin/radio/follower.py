@@ -39,7 +39,7 @@ def _templates(shape: Shape) -> tuple[Samples, Samples, Samples]:
     centres = np.arange(-steps, steps + 1) * shape.cell_hz / _STEPS
     hertz = np.arange(-reach(shape), reach(shape) + 1) * shape.cell_hz - centres[:, None]
     apart = np.abs(hertz) - np.array(shape.deviations)[:, None, None]
-    humps = np.exp(-((apart / (0.55 * shape.tone_hz)) ** 2))
+    humps = np.exp(-((apart / (0.5 * shape.tone_hz)) ** 2))
     both, tilt = (rows.reshape(-1, hertz.shape[1]) for rows in (humps, humps * np.sign(hertz)))
     both = both - both.mean(axis=1, keepdims=True)
     size = np.linalg.norm(both, axis=1)

@@ -88,12 +88,12 @@ class Merger(Generic[M]):
         return SequenceMatcher(None, one, other, autojunk=False).ratio() > _ALIKE
 
     def _may_be_one(self, a: Signal | None, b: Signal | None) -> bool:
-        if a is None or b is None or a.hertz is None or b.hertz is None:
-            return True
+        if a is None or b is None or a.offset_hz is None or b.offset_hz is None:
+            return True  # in audio, distortion can put a copy anywhere
         is_spur = a.cn0 is None or b.cn0 is None or abs(a.cn0 - b.cn0) > _SPUR_DB
-        is_mirror = abs(a.hertz + b.hertz) < _MIRROR_HZ
-        is_near = abs(a.hertz - b.hertz) < self._overlap_hz
-        return is_spur or is_mirror or is_near or a.audio_channel != b.audio_channel
+        is_mirror = abs(a.offset_hz + b.offset_hz) < _MIRROR_HZ
+        is_near = abs(a.offset_hz - b.offset_hz) < self._overlap_hz
+        return is_spur or is_mirror or is_near
 
 
 def _merit(heard: Heard[M]) -> tuple[bool, float]:

@@ -8,10 +8,11 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from functools import cache, partial
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic
 
@@ -39,7 +40,7 @@ _LAG_SECONDS = 7  # the most by which a message follows its last sample
 @cache
 def _workers() -> ThreadPoolExecutor:
     """The compiled gateware runs outside Python's lock, so threads put boards on several cores."""
-    return ThreadPoolExecutor(os.cpu_count(), "board")
+    return ThreadPoolExecutor(2 * (os.cpu_count() or 1), "board")
 
 
 class Pipeline(Generic[M]):
@@ -71,6 +72,8 @@ class Pipeline(Generic[M]):
         self._observers, self._keep_seconds = observers, keep_seconds
         hops = 1 if source.live else _RECORDED_HOPS
         self._chunk = round(hops * HOP_SECONDS * source.rate)
+        self._playing: list[tuple[list[Play], Future[list[tuple[M, float]]]]] = []
+        self._played_until = 0.0
         self._pieces: list[Samples] = []
         self._waiting = self._frames = 0
         self._origin = 0.0  # of the radio's time, which starts anew after a gap
@@ -93,6 +96,8 @@ class Pipeline(Generic[M]):
         return self._spare.driver
 
     def push(self, block: Samples) -> Iterator[Heard[M]]:
+        if isinstance(block, Pause):
+            yield from self._collect()
         if isinstance(block, Gap):
             yield from self._after_gap(block.seconds)
         elif isinstance(block, Pause):
@@ -115,6 +120,7 @@ class Pipeline(Generic[M]):
         return self._work(samples, last=True)
 
     def close(self) -> None:
+        wait([job for _, job in self._playing])
         with ExitStack() as stack:
             for deck in filter(None, [self._spare, *self._decks.values()]):
                 stack.callback(deck.close)
@@ -134,34 +140,44 @@ class Pipeline(Generic[M]):
         if self._keep_seconds and len(samples):
             self._keep(samples)
         self._frames += len(samples)
-        end = self._frames / self._source.rate
         by_board: dict[int, list[Play]] = {}
         for play in self._radio.push(samples, last):
             by_board.setdefault(play.board, []).append(play)
+        heard = self._collect()
         for board in sorted(by_board.keys() - self._decks.keys()):
             self._decks[board], self._spare = self._spare or Deck(self._template.twin()), None
 
         turn = threading.Lock()
 
-        def played(board: int) -> list[tuple[M, float]]:
-            return [
-                pair for play in by_board[board] for pair in self._decks[board].play(play, turn)
-            ]
+        def played(deck: Deck[M], plays: list[Play]) -> list[tuple[M, float]]:
+            return [pair for play in plays for pair in deck.play(play, turn)]
 
-        results = (_workers().map if len(by_board) > 1 else map)(played, by_board)
-        for board, found in zip(by_board, list(results), strict=True):
-            for message, time in found:
+        self._playing = [
+            (plays, _workers().submit(played, self._decks[board], plays))
+            for board, plays in by_board.items()
+        ]
+        self._played_until = math.inf if last else self._radio.time
+        # In a recording, the radio gets on with the next piece while the boards play this one.
+        return heard + self._collect() if last or self._source.live or self._is_ready else heard
+
+    def _collect(self) -> list[Heard[M]]:
+        """Wait for the boards, and give the messages that are now due."""
+        wait([job for _, job in self._playing])
+        playing, self._playing = self._playing, []
+        end = self._frames / self._source.rate
+        for plays, job in playing:
+            board = plays[0].board
+            for message, time in job.result():
                 signal = self._placed(self._radio.signal(board, time))
                 self._merger.add(board, Heard(message, self._origin + min(time, end), signal))
-            for observer in self._observers:
-                for play in by_board[board]:
-                    observer(play)
+            for observer, play in product(self._observers, plays):
+                observer(play)
         self._radio.busy = {board for board, deck in self._decks.items() if deck.locked}
 
         # With several boards at work, one of them may yet report something earlier.
         is_alone = sum(not deck.is_resting for deck in self._decks.values()) <= 1
         doubt = 0 if is_alone else TOGETHER_SECONDS + self._template.lateness
-        due = self._merger.until(math.inf if last else self._origin + self._radio.time - doubt)
+        due = self._merger.until(self._origin + self._played_until - doubt)
         return [self._with_excerpt(heard) for heard in due if not self._was_foretold(heard)]
 
     def _placed(self, signal: Signal) -> Signal:

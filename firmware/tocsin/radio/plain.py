@@ -11,7 +11,7 @@ from tocsin.radio.strength import Meter
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_sim.channel import Samples
 
-_REMEMBERED_SECONDS = 2
+_REMEMBERED_SECONDS = 2.5
 _SHY_SECONDS = 0.1
 
 

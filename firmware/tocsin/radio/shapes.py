@@ -29,7 +29,7 @@ class Shape:
 
 NARROW_FSK = Shape(
     cell_hz=12.5,
-    tone_hz=87.5,
+    tone_hz=Band.HF.baud,  # which also evens out the ripple of a strong signal's skirts
     deviations=(Band.HF.shift_hz / 2,),
     half_width=170,
     widest=1200,

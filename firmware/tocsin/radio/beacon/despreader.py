@@ -24,7 +24,7 @@ _FINE_RATE = _FINE * air.CHIP_RATE
 _DELAYS = np.arange(1, 9)
 _TUNINGS = np.arange(-12_000, 12_001, 2000)  # a dongle's error, and the standard's 1,200 Hz
 _TUNING_HZ = 3000  # how far from the best of those a burst may prove to be
-_CANDIDATE, _CANDIDATES = 11, 6  # times the mean power of the correlation; and how many to try
+_CANDIDATE, _CANDIDATES = 11, 4  # times the mean power of the correlation; and how many to try
 _CONFIRMED = 30  # times the mean power of the preamble's spectrum
 _SLIP = 16  # samples by which the timing may drift in a burst: 100 ppm
 _SYMBOL_RATE = air.CHIP_RATE / air.SYMBOL_CHIPS
@@ -46,19 +46,23 @@ def _chips(self_test: bool) -> Samples:
     """The PRN as levels: one row for I and one for Q."""
     rows = []
     for seed in air.SELF_TEST_SEEDS if self_test else air.NORMAL_SEEDS:
-        chips = [seed >> place & 1 for place in range(air.PRN_BITS)]
-        for place in range(air.SYMBOLS * air.SYMBOL_CHIPS - air.PRN_BITS):
-            chips.append(chips[place] ^ chips[place + air.PRN_TAP])
-        rows.append(chips)
+        chips, stride = seed >> np.arange(air.PRN_BITS) & 1, 1
+        while len(chips) < air.SYMBOLS * air.SYMBOL_CHIPS:
+            # The recurrence holds with its taps twice as far apart, and so gives more at a time.
+            stride *= 1 + (len(chips) >= 2 * stride * air.PRN_BITS)
+            recent, count = chips[-stride * air.PRN_BITS :], stride * (air.PRN_BITS - air.PRN_TAP)
+            chips = np.concatenate([chips, recent[:count] ^ recent[-count:]])
+        rows.append(chips[: air.SYMBOLS * air.SYMBOL_CHIPS])
     return 1 - 2 * np.array(rows, np.float32)
 
 
 def _products(samples: Samples, size: int) -> Samples:
     """The spectra of each sample times the conjugate of an earlier one, for each delay."""
-    products = [samples[delay:] * samples[:-delay].conj() for delay in _DELAYS]
-    return np.stack(
-        [np.fft.fft(product - product.mean(), size, norm="ortho") for product in products]
-    )
+    products, conjugates = np.zeros((len(_DELAYS), size), np.complex64), samples.conj()
+    for row, delay in zip(products, _DELAYS, strict=True):
+        product = samples[delay:] * conjugates[:-delay]
+        row[: len(product)] = product - product.mean()
+    return np.fft.fft(products, norm="ortho")
 
 
 @cache
@@ -71,17 +75,22 @@ def _template(self_test: bool, mirrored: bool, size: int) -> Samples:
 def _matched(samples: Samples, rate: float, hertz: float) -> Samples:
     fine = tuned(samples, rate, hertz, _FINE_RATE)
     # A weighted sum over one chip is near enough to the matched filter of any pulse shape.
-    return np.convolve(fine, np.array([1, 2, 2, 1], np.float32), "same")
+    padded = np.pad(fine, (2, 1))
+    return padded[:-3] + padded[3:] + 2 * (padded[1:-2] + padded[2:-1])
 
 
-def bursts(samples: Samples, rate: float, centre_hz: float) -> list[Burst]:
-    """The bursts near `centre_hz` in `samples`, which hold one with MARGIN_SECONDS at each end."""
+def bursts(samples: Samples, rate: float, centre_hz: float, off_tune: bool) -> list[Burst]:
+    """The bursts near `centre_hz` in `samples`, which hold one with MARGIN_SECONDS at each end.
+
+    They may be 12 kHz away if they may be `off_tune`, which costs more; and otherwise 1.5 kHz.
+    """
     margin, length = 2 * _SLIP, round(BURST_SECONDS * _FINE_RATE)
     span = round(2 * MARGIN_SECONDS * _FINE_RATE)
     head = samples[: round((span + 2 * margin + _FINE * _PREAMBLE_CHIPS) / _FINE_RATE * rate) + 9]
     early = _matched(head - head.mean(), rate, centre_hz)
+    tunings = _TUNINGS if off_tune else np.zeros(1)
     found: list[Burst] = []
-    for start, rough_hz, self_test, mirrored in _candidates(early, margin, span - margin):
+    for start, rough_hz, self_test, mirrored in _candidates(early, margin, span - margin, tunings):
         if any(abs(start / _FINE_RATE - burst.start) < 1 / _SYMBOL_RATE for burst in found):
             continue
         preamble = early[start - margin :] * turning(
@@ -99,24 +108,30 @@ def bursts(samples: Samples, rate: float, centre_hz: float) -> list[Burst]:
     return found
 
 
-def _candidates(fine: Samples, first: int, stop: int) -> list[tuple[int, float, bool, bool]]:
+def _candidates(
+    fine: Samples, first: int, stop: int, tunings: Samples
+) -> list[tuple[int, float, bool, bool]]:
     """Where a preamble may start, how far off tune, its PRN, and if it is mirrored; best first."""
     ratio = _FINE // _COARSE
     coarse = fine[first : stop + _FINE * _PREAMBLE_CHIPS : ratio]
     # With the amplitude gone, a strong burst or a click cannot hide the rest.
     coarse = coarse / np.maximum(np.abs(coarse), 1e-20)
     size = -(-len(coarse) // 4096) * 4096
-    turns = turning(-np.outer(_TUNINGS, _DELAYS) / (_COARSE * air.CHIP_RATE))
+    turns = turning(-np.outer(tunings, _DELAYS) / (_COARSE * air.CHIP_RATE))
     spectra, found = _products(coarse, size), []
     for self_test in (False, True):
         for mirrored in (False, True):
-            matches = np.fft.ifft(spectra * _template(self_test, mirrored, size))
-            powers = np.abs(turns @ matches[:, : (stop - first) // ratio]) ** 2
+            matches = spectra * _template(self_test, mirrored, size)
+            if len(tunings) < len(_DELAYS):  # the sum commutes with the transform
+                matches = np.fft.ifft(np.einsum("td,dn->tn", turns, matches))
+            else:
+                matches = turns @ np.fft.ifft(matches)
+            powers = np.abs(matches[:, : (stop - first) // ratio]) ** 2
             power, mean = powers.max(axis=0), powers.mean()
             for _ in range(_CANDIDATES):
                 if power[peak := int(power.argmax())] <= _CANDIDATE * mean:
                     break
-                hertz = float(_TUNINGS[powers[:, peak].argmax()])
+                hertz = float(tunings[powers[:, peak].argmax()])
                 found.append((power[peak] / mean, first + ratio * peak, hertz, self_test, mirrored))
                 power[max(0, peak - air.SYMBOL_CHIPS) : peak + air.SYMBOL_CHIPS] = 0
     return [candidate[1:] for candidate in sorted(found, reverse=True)[:_CANDIDATES]]
@@ -134,7 +149,7 @@ def _tuning(burst: Samples, start: int, chips: Samples) -> tuple[int, float, flo
     tones = [_despread(burst, start + s, chips[:, :_PREAMBLE_CHIPS]).sum(axis=0) for s in shifts]
     hertz = np.fft.fftfreq(size, 1 / air.CHIP_RATE)
     near = abs(hertz) <= _TUNING_HZ
-    power = np.abs(np.fft.fft(tones, size)[:, near]) ** 2
+    power = np.abs(np.fft.fft(tones, size, norm="ortho")[:, near]) ** 2
     shift, peak = np.unravel_index(power.argmax(), power.shape)
     return shifts[shift], hertz[near][peak], power.max() / (power.mean() + 1e-30)
 

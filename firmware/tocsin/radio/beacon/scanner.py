@@ -5,6 +5,7 @@ Between bursts the board is not run at all.
 
 from collections import deque
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from tocsin_sim.channel import Samples
 Order = Callable[[Samples, bool], bytes]  # from T.018's soft bits, and whether it is a self-test
 
 _BAND_BINS = 128
+_SAME_SECONDS = 0.005
 _KEPT_SECONDS = 1.5  # besides the newest block
 _WIDE_RATE = 100_000  # below it a T.018 burst fills the recording, and its hump has no middle
 _READING_SECONDS = 0.5  # for the core to finish T.001 after the audio, and correct it
@@ -41,7 +43,9 @@ class BurstRadio(Radio):
         self._bands = max(1, len(hertz) // _BAND_BINS)
         self._plateaus = None
         if order and is_iq and rate >= despreader.LEAST_RATE:
-            self._plateaus = plateau.Plateaus(self._banded(hertz[None])[0].mean(axis=1), _BAND_BINS)
+            middles = self._banded(hertz[None])[0].mean(axis=1)
+            self._plateaus = plateau.Plateaus(middles, _BAND_BINS, offsets or [0])
+        self._spread: deque[tuple[float, float]] = deque(maxlen=50)  # each T.018's start and place
         self._rest = np.zeros(self._step, np.complex64)
         self._kept: deque[Samples] = deque()
         self._first = self._count = 0  # the number of the first sample kept, and of the next
@@ -72,8 +76,8 @@ class BurstRadio(Radio):
             bands = np.sort(self._banded(power))
             floors = bands[:, :, bands.shape[2] // 2]
             self._search.push(power, floors)
-            for start, hertz in self._plateaus.push(floors) if self._plateaus else ():
-                plays += self._second_generation(self._seconds(start), hertz)
+            for rise in self._plateaus.push(floors) if self._plateaus else ():
+                plays += self._second_generation(rise)
         now = self._steps * STEP_SECONDS
         for start, hertz in self._search.starts(
             now - carrier.BURST_SECONDS - carrier.MARGIN_SECONDS
@@ -121,22 +125,33 @@ class BurstRadio(Radio):
         """A dongle's steady offset, as it was just before a burst."""
         return complex(self._samples(start - 0.1, 0.1).mean())
 
-    def _second_generation(self, start: float, hertz: float) -> list[Play]:
+    def _is_known(self, start: float, hertz: float, within: float) -> bool:
+        return any(
+            abs(start - then) < within and abs(hertz - there) < DONGLE_ERROR_HZ
+            for then, there in self._spread
+        )
+
+    def _second_generation(self, rise: plateau.Rise) -> list[Play]:
         assert self._order
-        start -= despreader.MARGIN_SECONDS
+        start = self._seconds(rise.start) - despreader.MARGIN_SECONDS
+        if rise.faint and self._is_known(start, rise.hertz, despreader.BURST_SECONDS / 2):
+            return []
         samples = self._samples(start, despreader.BURST_SECONDS + 2 * despreader.MARGIN_SECONDS)
-        places = [hertz] if self._rate > _WIDE_RATE else []
-        places += [at for at in self._offsets or [0] if abs(at - hertz) < 2 * DONGLE_ERROR_HZ]
-        bursts = (despreader.bursts(samples, self._rate, at) for at in places or [hertz])
+        places = [rise.hertz] if rise.faint or self._rate > _WIDE_RATE else []
+        if not rise.faint:
+            usual = self._offsets or [0]
+            places += [at for at in usual if abs(at - rise.hertz) < 2 * DONGLE_ERROR_HZ]
+        tries = (
+            despreader.bursts(samples, self._rate, at, not rise.faint)
+            for at in places or [rise.hertz]
+        )
         plays = []
-        for burst in next(filter(None, bursts), []):
-            end = self._noted(
-                start + burst.start + despreader.BURST_SECONDS, burst.hertz, burst.cn0
-            )
-            play = Play(0, start + burst.start, NOTHING, hertz=burst.hertz, burst_end=end)
-            play.orders, play.patience = (
-                self._order(burst.soft, burst.self_test),
-                _CORRECTING_SECONDS,
-            )
-            plays.append(play)
+        for burst in next(filter(None, tries), []):
+            begins = start + burst.start
+            if not self._is_known(begins, burst.hertz, _SAME_SECONDS):
+                self._spread.append((begins, burst.hertz))
+                end = self._noted(begins + despreader.BURST_SECONDS, burst.hertz, burst.cn0)
+                orders = self._order(burst.soft, burst.self_test)
+                play = Play(0, begins, NOTHING, (), orders, burst.hertz, burst_end=end)
+                plays.append(replace(play, patience=_CORRECTING_SECONDS))
         return plays
