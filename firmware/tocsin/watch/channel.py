@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,7 +25,10 @@ def decibels(power: float) -> float:
 
 @dataclass
 class Channel:
-    """In I/Q it is at the frequencies in `tunes`, and at `offsets` from the centre."""
+    """In I/Q it is at the frequencies in `tunes`, and at `offsets` from the centre.
+
+    Channels of one `kind` have equal receivers.
+    """
 
     name: str
     mode: str
@@ -34,6 +37,7 @@ class Channel:
     judge: Judge = field(default_factory=Judge)
     tunes: Sequence[float] = ()
     offsets: Sequence[float] = ()
+    kind: Hashable = None
 
     def record(self, messages: Iterable[Heard[Any]], recorder: Recorder) -> None:
         for heard in messages:

@@ -88,6 +88,7 @@ def _channel(
     judge, listening = Judge(table.pattern("alarm")), read_listening(table, mode)
     table.finish(_TOP_KEYS)
     channel = Channel(name, mode, listening.receiver.twin, Hearing(name, patience), judge)
+    channel.kind = listening.kind
     return Wanted(channel, listening, table)
 
 

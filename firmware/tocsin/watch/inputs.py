@@ -1,6 +1,6 @@
 """Puts the channels on their boards and radios. Those that name one radio share it."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -26,6 +26,7 @@ class Listening:
     tunes: Sequence[float] = ()
     offsets: Sequence[float] = ()
     settings: dict[str, Any] = field(default_factory=dict)
+    kind: Hashable = None
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ class Recorder(Condition):
     """
 
     def __init__(self, log: Log, keep: timedelta | None = None) -> None:
-        super().__init__("the log")
+        super().__init__("storing")
         self.log, self._keep = log, keep
         self.revision = self.dropped = 0
         self._waiting: deque[tuple[Entry, Callable[[], object] | None]] = deque()

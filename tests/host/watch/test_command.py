@@ -1,22 +1,25 @@
 """`tocsin watch`, from the radio to the log and the page."""
 
+import fcntl
 import json
 import os
 import signal
 import socket
 import sqlite3
+import subprocess
 from contextlib import closing
 
 import numpy as np
 import soundfile
 
 from tests.support import air, pocsag
-from tests.support.command import objects, refusal, served_board
-from tests.support.live import RtlTcp, free_port
+from tests.support.command import TOCSIN, objects, refusal, served_board
+from tests.support.live import RtlTcp, free_port, program
 from tests.support.waiting import until
 from tests.support.watch import Command, station
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Monitor
+from tocsin.watch.log import Log
 from tocsin.watch.search import Search
 from tocsin_rtl.clock import CLOCK_HZ
 
@@ -115,6 +118,24 @@ def test_what_was_shown_survives_a_kill_and_a_stop_loses_nothing(tmp_path):
     assert watch.said("out").count("Z  pagers  POCSAG 1200  RIC 8/3") == 2
 
 
+def test_standard_output_that_nobody_reads_holds_up_nothing(tmp_path):
+    pages = [Page.alpha(8, f"{number} " * 100) for number in range(30)]
+    soundfile.write(tmp_path / "a.wav", 0.3 * np.pad(pocsag.audio(pages, 2400), CLOCK_HZ), CLOCK_HZ)
+    (tmp_path / "watch.toml").write_text('log = "log"\n' + channel("a", "pocsag", radio="-"))
+    reading, writing = os.pipe()
+    fcntl.fcntl(writing, fcntl.F_SETPIPE_SZ, 4096)
+    pipes = {"stdin": subprocess.PIPE, "stdout": writing, "stderr": subprocess.PIPE}
+    with program(TOCSIN, "watch", tmp_path / "watch.toml", **pipes) as watch:
+        with watch.stdin:
+            watch.stdin.write((tmp_path / "a.wav").read_bytes())
+        assert any(b"standard output: nothing reads it" in line for line in watch.stderr)
+        until(lambda: Log(tmp_path / "log").last_hearing() == len(pages))
+        watch.terminate()
+        assert watch.wait(60) == 0
+    for end in (reading, writing):
+        os.close(end)
+
+
 def test_a_second_watch_is_refused_the_log_and_the_port(tmp_path):
     text = channel("a", "pocsag", port="none")
     (tmp_path / "other.toml").write_text(f'log = "watch.sqlite"\n{text}')
@@ -156,6 +177,22 @@ def test_a_receiver_that_crashes_is_started_again_and_its_neighbour_misses_nothi
         until(lambda: frail.good + sound.good == 3 and not watch.recorder.waiting)
         stored = {(e.source, e.fields["text"]) for e in watch.recorder.log.find(Search(), None)}
     assert stored == {("sound", "one"), ("sound", "two"), ("frail", "two")}
+
+
+def test_a_channel_that_cannot_work_leaves_those_that_are_alike_working(tmp_path, caplog):
+    band = air.Band(9, 240_000)
+    for start in (1, 4, 7):
+        band.add(air.paging("west", band.rate), start, -40e3, 65)
+    band.iq.tofile(tmp_path / "band.cf32")
+    keys = {"radio": "band.cf32", "rate": band.rate}
+    text = channel("west", "pocsag", offset="-40k", **keys) + channel(
+        "far", "pocsag", offset="1M", **keys
+    )
+    with station(tmp_path, text) as watch:
+        west, far = (each.hearing for each in watch.plan.channels)
+        assert "smaller --offset" in until(lambda: far.trouble)
+        until(lambda: west.good)
+        assert west.last.fields["text"] == "west" and "now work apart" in caplog.text
 
 
 def test_the_demonstration_brings_every_mode_through_the_gateware(tmp_path):

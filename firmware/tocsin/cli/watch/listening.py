@@ -69,7 +69,9 @@ def _listening(table: Table, mode: str) -> Listening:
     with table.blaming_option("radio"):
         watch.check(watch.port)
     values = {key: getattr(watch, key) for key in _RADIO_SETTINGS if key in given}
-    return Listening(receiver, watch.port, watch.radio, watch.tune, watch.offset, values)
+    placing = ("radio", "tune", "offset", *_RADIO_SETTINGS)
+    kind = mode, *(word for key, words in given.items() if key not in placing for word in words)
+    return Listening(receiver, watch.port, watch.radio, watch.tune, watch.offset, values, kind)
 
 
 def _options(command: click.Command, table: Table, mode: str) -> Iterator[tuple[str, list[str]]]:

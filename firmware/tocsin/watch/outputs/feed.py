@@ -123,7 +123,9 @@ class Feed(Condition):
         number, time = entry.fields["entry"], entry.received.timestamp()
         key = entry.fingerprint + ("" if self.output.folds_channels else entry.fields["channel"])
         if before := self.place.recent.get(key):
-            is_soon = abs(time - before[1]) < self._fold_seconds and entry.mode != HEALTH
+            # A beacon's alarm comes amid a run of bursts that are all alike.
+            is_news = entry.mode == HEALTH or (entry.mode == "beacon" and entry.fields["alarm"])
+            is_soon = abs(time - before[1]) < self._fold_seconds and not is_news
             if before[0] == number or is_soon:
                 self.folded += 1
                 return False
