@@ -43,6 +43,7 @@ def test_the_wheel_is_whole(tmp_path):
     """It borrows this environment's libraries, but not its path to the checkout."""
     built = wheel(tmp_path)
     assert "tocsin_sim/harness.cpp" in zipfile.ZipFile(built).namelist()
+    assert "tocsin/watch/page/static/page.js" in zipfile.ZipFile(built).namelist()
     scripts = environment(tmp_path)
     run(scripts / "pip", "install", "--no-deps", "--no-index", built)
     [packages] = (tmp_path / "env").glob("lib/*/site-packages")

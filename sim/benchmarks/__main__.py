@@ -4,8 +4,10 @@ import argparse
 from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 
-# The longest comes first. Speed is measured last and alone.
-NAMES = ("false_alarms", "sensitivity", "impairments", "pager", "radio", "area", "spurs", "speed")
+# The longest comes first. Those that are timed run last, and alone.
+NAMES = ("false_alarms", "sensitivity", "impairments", "pager", "radio", "area", "spurs")
+ALONE = ("watch", "speed")
+NAMES += ALONE
 
 
 def run(name, seed):
@@ -21,7 +23,7 @@ if __name__ == "__main__":
         parser.error(f"there is no benchmark named {unknown.pop()}")
     names = [name for name in NAMES if name in (arguments.names or NAMES)]
     with ProcessPoolExecutor(2) as pool:
-        for job in [pool.submit(run, name, arguments.seed) for name in names if name != "speed"]:
+        for job in [pool.submit(run, name, arguments.seed) for name in names if name not in ALONE]:
             job.result()
-    if "speed" in names:
-        run("speed", arguments.seed)
+    for name in filter(ALONE.__contains__, names):
+        run(name, arguments.seed)

@@ -1,11 +1,14 @@
 """Entries, and watches that run in this process or as the command."""
 
 import json
+import os
+import re
 import subprocess
 import threading
 import urllib.request
 from contextlib import contextmanager
 from datetime import timedelta
+from pathlib import Path
 
 from tests.support.command import TOCSIN
 from tests.support.dsc import ALERT
@@ -89,6 +92,14 @@ class Command:
 
     def said(self, stream):
         return (self.folder / stream).read_text()
+
+    def megabytes(self, kind="VmRSS"):
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(re.search(rf"{kind}:\s*(\d+)", status)[1]) * 1024 / 1e6
+
+    def processor_seconds(self):
+        user, system = Path(f"/proc/{self.process.pid}/stat").read_text().split()[13:15]
+        return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
     def get(self, path):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

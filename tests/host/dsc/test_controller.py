@@ -8,6 +8,7 @@ import pytest
 
 from tests.host.link.cable import Cable
 from tests.support.dsc import ALERT, individual, slots, spelt, tones
+from tocsin.cli.main import main
 from tocsin.dsc import compose
 from tocsin.dsc.call import CallType
 from tocsin.dsc.commands import Telecommand
@@ -164,3 +165,14 @@ def test_a_dds_follows_an_alert_and_its_cancel_to_each_frequency_and_goes_back()
     controller.procedures.cancel_alert()
     run(controller, driver, 21.5)
     assert dds_khz_while_keyed(cable, 50e6) == [2177, 2187.5, 8414.5, 2187.5, 8414.5, 2177]
+
+
+@pytest.mark.parametrize(("on", "khz"), [("--on 2 --on 8", [2187.5, 8414.5]), ("", [2177])])
+def test_the_command_retunes_the_dds_that_an_earlier_command_tuned(monkeypatch, on, khz):
+    cable = Cable("dsc")
+    monkeypatch.setattr(Driver, "open", lambda port: Driver(cable))
+    monkeypatch.setattr("click.confirm", lambda *question, **options: True)
+    alert = f"dsc send distress --band hf --mmsi 440123456 --live --once {on}"
+    for line in ("dds 2177 --reference 50", alert):
+        assert main([*line.split(), "--port", "simulated"]) == 0
+    assert dds_khz_while_keyed(cable, 50e6) == [*khz, 2177]
