@@ -150,6 +150,12 @@ class RtlTcp:
                     client.sendall(piece.tobytes())
 
 
+def _urgent():
+    """As a desktop runs its sound server, where that is allowed."""
+    with suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, 0, -15)
+
+
 class Pulse:
     """A sound server with the null sinks `a` and `b`. What is played to one, its monitor hears."""
 
@@ -170,6 +176,7 @@ class Pulse:
             [*command, *(f"--load={module}" for module in modules)],
             env=os.environ | own,
             stderr=subprocess.DEVNULL,
+            preexec_fn=_urgent,
         )
         until(lambda: b"b.monitor" in self.tool("pactl", "list", "short", "sources").stdout)
 

@@ -21,6 +21,7 @@ _DYNAMIC_RANGE = 1e6
 _SHORTEST = 0.1  # seconds; it keeps the threshold finite
 _MIDDLE = 4  # times the humps; more between them, and they are only a carrier's skirts
 _SPLATTER = 0.02  # of a signal's strength at its half width; it falls with the fourth power
+_SUMMIT = 0.6  # of the highest within two cells
 _UNLIKELY = 0.93  # the weight of each deviation against the one before it
 _FLOOR_WIDTHS = 2.4  # in half widths
 
@@ -70,7 +71,7 @@ class View:
             own = reaches[best] + shape.tone_hz / shape.cell_hz
             explained = apart - reaches <= own
             if shape.shares_tones:
-                explained &= (strengths < strengths[best] / 2) | (apart <= own)
+                explained &= (strengths < strengths[best] / 2) | (apart <= reaches[best])
             splatter = _SPLATTER * (shape.half_width / shape.cell_hz / np.maximum(apart, 1)) ** 4
             explained |= strengths < strengths[best] * np.minimum(splatter, _SPLATTER)
             cells, reaches, strengths = (a[~explained] for a in (cells, reaches, strengths))
@@ -85,6 +86,8 @@ class View:
         least = max(_LEAST_RATIO, (1 + sigmas * sigma / 3) ** 3 / (1 - _FLOOR_SIGMAS * sigma))
         excess = self.humps - self.floor
         stands_out = self.humps > least * self.floor
+        # Some place on the flank of a carrier's hump is as high as a station's tone beside it.
+        stands_out &= self.humps > _SUMMIT * running(_padded(self.humps, 2), 5, np.maximum)
         if not stands_out.any():
             return (np.zeros(0),) * 3
         pairs = []

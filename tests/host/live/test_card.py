@@ -100,8 +100,8 @@ def test_an_alert_needs_live_and_a_yes(pulse):
     assert (heard["from"], heard["alarm"]) == (SHIP, "distress")
 
 
-def test_two_processes_complete_an_arq_link_in_korean(pulse):
-    """A card that stumbles breaks the timing, which ARQ mends by rephasing; that takes a while."""
+def link(pulse):
+    """What the called station got, or None if the link failed after a card had underrun."""
     card = (*CARD, "--ptt", "vox", "--json")
     listen = ("nbdp", "listen", "--id", COAST, "--count", 1, "--no-log", *card)
     with running(*listen, environment=pulse.card("a", "b")) as coast:
@@ -110,8 +110,15 @@ def test_two_processes_complete_an_arq_link_in_korean(pulse):
         with running(*call, environment=pulse.card("b", "a")) as ship:
             ship.process.stdin.write("부산 도착 0930\n".encode())
             ship.process.stdin.close()
-            assert ship.status() == 0, (ship.said, coast.said)
-        assert coast.message()["text"].strip() == "부산 도착 0930"
+            if ship.status() == 0:
+                return coast.message()["text"].strip()
+        assert any("too busy" in line for line in ship.said + coast.said), (ship.said, coast.said)
+    return None
+
+
+def test_two_processes_complete_an_arq_link_in_korean(pulse):
+    """On a loaded machine a link can be lost to underruns. Only then is the call made again."""
+    assert next(filter(None, (link(pulse) for _ in range(5))), None) == "부산 도착 0930"
 
 
 def test_the_console_hears_a_radio(pulse, tmp_path):

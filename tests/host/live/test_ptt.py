@@ -1,4 +1,4 @@
-"""PTT drops, however the host dies."""
+"""PTT drops, however the host dies; and it and the audio keep time."""
 
 import os
 import signal
@@ -19,6 +19,7 @@ from tests.support.live import free_port, program, until
 from tocsin import TocsinError
 from tocsin.audio.live.ptt import Ptt
 from tocsin.radio.live.keying import BLOCK_CLOCKS, Keying
+from tocsin.radio.live.pace import Pace
 from tocsin.radio.resampler import BlockResampler
 from tocsin_rtl.core import FULL_SCALE, OUTPUTS
 from tocsin_sim.pins import pin
@@ -113,3 +114,20 @@ def test_blocks_are_resampled_without_a_seam(count, to):
     spectrum = np.abs(np.fft.rfft(out)) / (len(out) / 2)
     assert spectrum[170] == pytest.approx(1, abs=0.02)
     assert np.delete(spectrum, 170).max() < 0.003
+
+
+def test_a_boards_time_is_carried_across_a_break_in_its_card(monkeypatch):
+    pace, lateness = Pace(), np.random.default_rng(1)
+
+    def hand_over(opened_at, blocks):
+        for block in range(1, blocks + 1):
+            now = opened_at + block / 100 + lateness.exponential(0.004)
+            monkeypatch.setattr(
+                "tocsin.radio.live.pace.time", SimpleNamespace(monotonic=now.__float__)
+            )
+            pace.note(block)
+
+    hand_over(50, 100)
+    pace.anchor(board_seconds=7)
+    hand_over(51.137, 20)
+    assert pace.behind(board_seconds=7) == pytest.approx(0.337, abs=0.001)

@@ -149,3 +149,14 @@ def test_what_cannot_be_tuned_is_refused():
         Band(1, 8000).heard(Listener(), as_audio=True, centres=[3900])
     with pytest.raises(TocsinError, match="smaller --offset"):
         Band(1, 8000).heard(Monitor(), offset_hz=[0, 5000])
+
+
+@pytest.mark.parametrize("apart", [-300, 255, 280, 300, 340])
+@pytest.mark.parametrize("louder", [0, 10, 25])
+def test_a_carrier_does_not_pair_off_with_one_of_a_stations_tones(apart, louder):
+    band = Band(9, 8000)
+    end = band.add(air.broadcast("GALE WARNING", band.rate), 0.5, 1200, 45)
+    band.add(np.ones(len(band.samples)), 0, 1200 + apart, 45 + louder)
+    times, tuned = air.tunings(modes.narrow_fsk, band, as_audio=True)
+    on_it = (times > 0.5) & (times < end) & (np.abs(tuned - 1200) < 10)
+    assert on_it.sum() >= (end - 0.5) / 0.08 - 2

@@ -55,6 +55,11 @@ class LiveBoard:
     def close(self) -> None:
         self._board.close()
 
+    @property
+    def seconds(self) -> float:
+        """For which the board has run."""
+        return self._board.now()
+
     def run(self, audio: Samples) -> OutputWords:
         with self._changed:
             unsent, self._unsent = bytes(self._unsent), bytearray()

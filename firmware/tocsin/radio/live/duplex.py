@@ -4,13 +4,17 @@ Every 10 ms from the card is exactly 768 clocks, and gives 10 ms back. So the de
 computer never changes, which is what ARQ needs.
 """
 
+import gc
 import logging
+import os
 import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from tocsin.audio.live import card
 from tocsin.audio.live.health import STALL_SECONDS, Health
@@ -20,6 +24,7 @@ from tocsin.audio.live.stream import RETRY_SECONDS
 from tocsin.radio.level import Leveller
 from tocsin.radio.live.board import IDLE_SECONDS, LiveBoard
 from tocsin.radio.live.keying import BLOCK_CLOCKS, BLOCK_SECONDS, Keying
+from tocsin.radio.live.pace import Pace
 from tocsin.radio.resampler import BlockResampler
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.link.protocol import Mode
@@ -31,6 +36,8 @@ LEAD_SECONDS = 0.1
 LATENCY_SECONDS, ARQ_LATENCY_SECONDS = 0.1, 0.02
 _SETTLING_BLOCKS = 20  # a card stumbles as it starts
 _START_SECONDS = 8
+_PRIORITY = -15
+_TOO_BUSY = "the computer is too busy; try a longer --latency"
 _LATE_SECONDS = 0.5
 _BURST_SECONDS = 0.25  # longer than any of ARQ, which mends a lost burst by itself
 
@@ -49,6 +56,13 @@ class Transmitter:
     channels: int = 1
 
 
+def _hurry() -> None:
+    """With a short buffer, the threads that start from here on must not be kept waiting."""
+    gc.freeze()  # going through all that has been imported would outlast the buffer
+    with suppress(OSError, AttributeError):  # not every user or system may
+        os.setpriority(os.PRIO_PROCESS, 0, _PRIORITY)
+
+
 class DuplexBoard(LiveBoard):
     """A card that is not there at first is an error, unless it `waits`. Later it always waits.
 
@@ -62,6 +76,8 @@ class DuplexBoard(LiveBoard):
         if frames != round(frames):
             raise TocsinError("to transmit, --rate must be a multiple of 100: give 48k or 44.1k")
         super().__init__(name, cores)
+        if transmitter.latency < LATENCY_SECONDS:
+            _hurry()
         self.health, self.delay = Health(name, transmitter.rate, is_clocked=True), 0.0
         self._transmitter, self._frames, self._waits = transmitter, round(frames), waits
         self._up = BlockResampler(self._frames, BLOCK_CLOCKS)
@@ -74,7 +90,9 @@ class DuplexBoard(LiveBoard):
             threading.Event(),
             threading.Event(),
         )
-        self._blocks, self._ran_at = 0, 0.0
+        self._blocks, self._ran_at, self._must_reopen = 0, 0.0, False
+        self._called_at = 0.0
+        self._pace, self._has_stumbled = Pace(), False
         self._keyed_seconds, self._is_spoilt, self._stumbles = 0.0, False, 0
         self._thread = threading.Thread(target=self._supervise, daemon=True)
         self._thread.start()
@@ -116,14 +134,15 @@ class DuplexBoard(LiveBoard):
 
     def _use_card(self) -> None:
         own, self._blocks, opened_at = self._transmitter, 0, time.monotonic()
+        self._must_reopen = False
         setup = own.rate, (1, own.channels), self._frames, own.latency
         with card.running(self.name.partition(":")[2], *setup, self._on_block) as stream:
             self.delay = sum(stream.latency)
             self._keying.card_seconds = stream.latency[1]
-            while not self._stop.is_set():
+            while not (self._stop.is_set() or self._must_reopen):
                 if self._blocks > _SETTLING_BLOCKS:
                     self._started.set()
-                    deadline = self._ran_at + STALL_SECONDS
+                    deadline = self._called_at + STALL_SECONDS
                 else:
                     deadline = opened_at + _START_SECONDS
                 if not card.is_running(stream):
@@ -143,9 +162,11 @@ class DuplexBoard(LiveBoard):
     def _on_block(self, heard: Samples, sent: Samples, _: int, times: Any, status: Any) -> None:
         sent[:] = 0
         self._keying.note_delay(times.outputBufferDacTime - times.currentTime)
+        self._called_at = time.monotonic()
         self._blocks += 1
         with self._turn:
-            if self._stop.is_set() or self._blocks <= _SETTLING_BLOCKS:
+            self._pace.note(self._blocks)
+            if self._stop.is_set() or self._must_reopen or self._blocks <= _SETTLING_BLOCKS:
                 return
             try:
                 self._run_block(heard[:, 0], sent, bool(status))
@@ -157,17 +178,32 @@ class DuplexBoard(LiveBoard):
     def _run_block(self, heard: Samples, sent: Samples, stumbled: bool) -> None:
         own, now = self._transmitter, time.monotonic()
         if self._ran_at and self._blocks == _SETTLING_BLOCKS + 1:
-            self.health.lose(round((now - self._ran_at) * own.rate))
+            self.health.lose(round((now - self._ran_at) * own.rate), _TOO_BUSY * self._has_stumbled)
+            self.health.restart()
+            self._catch_up()
+        elif stumbled and self.setup.mode is Mode.NBDP and self._keyed_seconds <= _BURST_SECONDS:
+            # What piled up meanwhile would stay in the buffers, and delay every burst from now on.
+            self._must_reopen = self._has_stumbled = True
+            self._keying.drop()
+            return
         elif stumbled:
-            self.health.lose(self._frames, "the computer is too busy; try a longer --latency")
+            self.health.lose(self._frames, _TOO_BUSY)
             self._stumbles += self._keying.is_busy
-        self._ran_at = now
+        self._ran_at, self._has_stumbled = now, False
+        self._pace.anchor(self.seconds)
         self.health.note(heard)
         outputs = self.run(self._leveller.push(self._up.push(heard)))
         usual_lead = 0 if self.setup.mode is Mode.NBDP else LEAD_SECONDS
         audio = self._keying.push(outputs, usual_lead if own.lead is None else own.lead)
         sent[:] = (own.level * self._down.push(audio)).clip(-1, 1)
         self._follow(outputs, BLOCK_SECONDS, is_sent=not self._ptt.trouble)
+
+    def _catch_up(self) -> None:
+        if (behind := self._pace.behind(self.seconds)) < STALL_SECONDS:
+            for done in np.arange(0, behind, BLOCK_SECONDS):
+                seconds = min(BLOCK_SECONDS, behind - done)
+                if len(outputs := self.idle(seconds)):
+                    self._follow(outputs, seconds, is_sent=False)
 
     def _follow(self, outputs: OutputWords, seconds: float, is_sent: bool) -> None:
         """Never let the host believe that a message went out, if it did not."""
