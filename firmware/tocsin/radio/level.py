@@ -127,7 +127,7 @@ class Easer:
     """
 
     _STEP, _AHEAD = 20 * _SLICE, 4
-    _PEAK, _SUSTAIN_SLICES = 0.5, 12
+    _SUSTAIN_SLICES = 12
     _RISE = 0.4  # doublings in a step
 
     def __init__(self) -> None:
@@ -147,7 +147,7 @@ class Easer:
         rows = _slices(coming)
         offset = float(np.median(rows.mean(axis=1)))
         peaks = np.maximum(rows.max(axis=1) - offset, offset - rows.min(axis=1))
-        log_gain = np.log2(self._PEAK / max(_sustained(peaks, self._SUSTAIN_SLICES), _SILENCE))
+        log_gain = np.log2(_USUAL / max(_sustained(peaks, self._SUSTAIN_SLICES), _SILENCE))
         before = self._before or (offset, log_gain)
         self._before = after = offset, min(log_gain, before[1] + self._RISE)
         along = np.arange(len(step), dtype=np.float32) / len(step)
