@@ -83,7 +83,7 @@ def test_each_kind_of_call(dsc, line, words):
         (f"distress {HF} --position 91,0", "latitude"),
         (f"distress {HF} --position 1,2 --time 25:00", "time"),
         (f"distress {HF} --gps nowhere", "nowhere"),
-        (f"distress {HF} --centre nan", "centred"),
+        (f"distress {HF} --centre nan", "--centre"),
         (f"distress {VHF} --on 2187.5", "--on"),
         (f"relay {HF}", "address"),
         (f"acknowledge {VHF}", "log"),
