@@ -127,7 +127,8 @@ class Easer:
     """
 
     _STEP, _AHEAD = 20 * _SLICE, 4
-    _SUSTAIN_SLICES = 12
+    _PEAK = 0.7  # a burst can be far quieter than the noise around it, and needs all the range
+    _SUSTAIN_SLICES, _CRASH = 12, 2  # a peak so many times what is sustained is left to clip
     _RISE = 0.4  # doublings in a step
 
     def __init__(self) -> None:
@@ -147,7 +148,8 @@ class Easer:
         rows = _slices(coming)
         offset = float(np.median(rows.mean(axis=1)))
         peaks = np.maximum(rows.max(axis=1) - offset, offset - rows.min(axis=1))
-        log_gain = np.log2(_USUAL / max(_sustained(peaks, self._SUSTAIN_SLICES), _SILENCE))
+        peak = peaks[peaks <= self._CRASH * _sustained(peaks, self._SUSTAIN_SLICES)].max()
+        log_gain = np.log2(self._PEAK / max(peak, _SILENCE))
         before = self._before or (offset, log_gain)
         self._before = after = offset, min(log_gain, before[1] + self._RISE)
         along = np.arange(len(step), dtype=np.float32) / len(step)

@@ -15,8 +15,10 @@ def hiss(seconds, seed=1):
     return np.random.default_rng(seed).standard_normal(round(seconds * CLOCK_HZ))
 
 
-@pytest.mark.parametrize("control", [lambda: Leveller(0.5), Leveller, Easer])
-def test_crashes_do_not_move_the_gain(control):
+@pytest.mark.parametrize(
+    ("control", "level"), [(lambda: Leveller(0.5), 0.33), (Leveller, 0.33), (Easer, 0.7)]
+)
+def test_crashes_do_not_move_the_gain(control, level):
     audio, clean = 1e-3 * tone(6), np.ones(6 * CLOCK_HZ, bool)
     for number, seconds in enumerate([0.001, 0.1, 0.03] * 5):
         crash, start = hiss(seconds, number), CLOCK_HZ + number * CLOCK_HZ // 4
@@ -24,7 +26,7 @@ def test_crashes_do_not_move_the_gain(control):
         clean[start:][: len(crash)] = False
     out = control().push(audio, last=True)
     for part, kept in zip(np.split(out, 12), np.split(clean, 12), strict=True):
-        assert 0.25 < np.sqrt(2) * part[kept].std() < 0.55
+        assert np.sqrt(2) * part[kept].std() == pytest.approx(level, rel=0.1)
 
 
 def test_short_bursts_of_tone_do():
