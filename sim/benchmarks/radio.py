@@ -23,6 +23,7 @@ SHIP, TRIALS, NOISE_SECONDS = "440654321", 30, 600
 # The radio, the sample rate, a transmission at that rate, and a level too weak to read.
 FINDING = {
     "MF/HF DSC": (modes.narrow_fsk, 8000, partial(air.call, SHIP), 23),
+    "MF/HF DSC, just readable": (modes.narrow_fsk, 8000, partial(air.call, SHIP), 25),
     "NBDP mode B": (modes.narrow_fsk, 8000, partial(air.broadcast, "GALE WARNING"), 23),
     "POCSAG 512": (modes.paging, 96_000, partial(air.paging, "hi", baud=512), 34),
     "POCSAG 1200": (modes.paging, 96_000, partial(air.paging, "hi", baud=1200), 37),

@@ -62,7 +62,7 @@ def test_identities_are_converted():
         (["decode", "a.wav", "--json", "--format", "nmea"], "two formats"),
         (["log", "--last", 3, "--log", "a.sqlite"], "no log at"),
         ([*LINK[1:], "--text", "a", "--fade", "5"], "START:SECONDS"),
-        ([*LINK[1:], "--text", "a", "--cn0", "nan"], "not a number"),
+        ([*LINK[1:], "--text", "a", "--cn0", "nan"], "give a number"),
         (["link", "--from", 1090, "--to", 364775427, "--text", "a"], "9-digit"),
     ],
 )
