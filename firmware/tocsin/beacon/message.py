@@ -172,6 +172,37 @@ class Beacon:
         }
 
     def describe(self) -> str:
+        """What kind of message, from whom, and where: what a watchkeeper needs, on one line."""
+        fields: dict[str, Any] = dict(self.fields)
+        country = country_name(fields["country"]) or f"unknown country {fields['country']}"
+        kind = str(fields.get("beacon_type") or PROTOCOLS[self.protocol][0].split(", ")[-1])
+        parts = [kind.partition(" by ")[0].replace("-EPIRB", " EPIRB")]
+        parts += [
+            f"{words}{fields[name]}"
+            for name, words in _SUMMARY.items()
+            if fields.get(name) is not None
+        ]
+        if self.position:
+            parts.append(f"position {self.position}{' (coarse)' * fields[COARSE]}")
+        elif self.frame.is_message:
+            parts.append("position unknown")
+        parts += [str(check) for check in self.checks if check.corrected or not check.passed]
+        return f"{self._heading()} {self.frame.hex_id} ({country}): {'; '.join(parts)}"
+
+    def _heading(self) -> str:
+        if not self.frame.is_message:
+            return "Beacon"
+        is_test = self._derived().get("test_protocol") or self.fields.get("test_protocol")
+        title = "test message" if is_test else "DISTRESS ALERT"
+        title = "system message" if self.protocol == "orbitography" else title
+        title = "message" if self.frame.self_test is None and title.isupper() else title
+        title = "CANCELLATION" if self.is_cancellation else title
+        if self.frame.self_test:
+            title = f"SELF-TEST{' CANCELLATION' * self.is_cancellation}"
+        return f"{title} from beacon"
+
+    def in_full(self) -> str:
+        """Every field, each code's verdict and the hex."""
         fields: dict[str, Any] = {**self.fields, **self._derived()}
         country = fields.pop("country")
         kinds = {"SELF-TEST": self.frame.self_test, "CANCELLATION": self.is_cancellation}
@@ -199,6 +230,16 @@ class Beacon:
         )
 
 
+# The fields of the summary, and the words before each.
+_SUMMARY = {
+    "mmsi": "MMSI ",
+    "call_sign": "call sign ",
+    "registration": "registration ",
+    "aircraft_address": "aircraft address ",
+    "operator": "operator ",
+    "serial": "serial ",
+    "nature": "",
+}
 # How those fields begin that are raw bits, only say which others follow, or are told another way.
 _UNSPOKEN = ("bits_", "has_", "by_mmsi", "identified_by", "mmsi_last6", "cancellation")
 

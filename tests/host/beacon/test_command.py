@@ -24,7 +24,7 @@ def test_make_then_parse():
 def test_parse_reads_a_file_and_goes_on_past_a_bad_line(tmp_path):
     path = tmp_path / "log.txt"
     path.write_text(f"{SHORT}  # a comment\r\n\r\n\x1b[2J\r\n{SECOND.lower()}", "utf-16")
-    done = tocsin("beacon", "parse", "--file", path)
+    done = tocsin("beacon", "parse", "--verbose", "--file", path)
     assert done.returncode == 1 and "line 3" in done.stderr and "\x1b" not in done.stderr
     assert [line.split()[-1] for line in done.stdout.splitlines()] == [SHORT, SECOND]
 

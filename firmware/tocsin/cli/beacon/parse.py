@@ -8,7 +8,8 @@ import click
 from tocsin.beacon import receiver
 from tocsin.beacon.message import Beacon
 from tocsin.cli import verbs
-from tocsin.cli.output import Printer, complain
+from tocsin.cli.beacon.receive import printer, verbose_option
+from tocsin.cli.output import complain
 from tocsin.text import read_lines
 from tocsin_rtl.errors import TocsinError
 
@@ -18,9 +19,15 @@ from tocsin_rtl.errors import TocsinError
 @click.option("--file", metavar="FILE", help="Read one from each line; - is standard input.")
 @verbs.encoding_option
 @click.option("--correct", is_flag=True, help="Mend wrong bits with the gateware's BCH decoder.")
+@verbose_option
 @verbs.json_option
 def parse(
-    texts: tuple[str, ...], file: str | None, encoding: str | None, correct: bool, as_json: bool
+    texts: tuple[str, ...],
+    file: str | None,
+    encoding: str | None,
+    correct: bool,
+    verbose: bool,
+    as_json: bool,
 ) -> None:
     """Explain messages, or 15- and 23-digit IDs."""
     if not texts and file is None:
@@ -48,7 +55,7 @@ def parse(
                 failures.append(text)
 
     for beacon in receiver.corrected(parsed()) if correct else parsed():
-        Printer(as_json).show(beacon)
+        printer(as_json, verbose).show(beacon)
     if failures:
         raise click.exceptions.Exit(1)
 
