@@ -4,13 +4,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from tocsin.audio.writer import Modulator, Writer, holds_iq, open_writer
 from tocsin.link.driver import Driver
 from tocsin.link.eavesdrop import Eavesdropper
 from tocsin.radio import modulation
+from tocsin.radio.generator import LONGEST_SECONDS, Impairments
 from tocsin_rtl.clock import CLOCK_HZ
+from tocsin_rtl.core import FULL_SCALE
+from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.link.protocol import Mode
 from tocsin_sim.board import VirtualBoard
+from tocsin_sim.channel import Samples
+from tocsin_sim.pins import InputWords, OutputWords, pin
 
 _TAIL_SECONDS = 0.2
 
@@ -37,13 +44,37 @@ class _Transmitting(VirtualBoard):
         return modulation.Fm(modulation.PAGING_DEVIATION_HZ)
 
 
+class _Tape:
+    """Keeps a whole transmission, in rows of audio, quadrature and PTT."""
+
+    def __init__(self) -> None:
+        self.pieces: list[Samples] = []
+        self._clocks = 0
+
+    def tap(self, inputs: InputWords, outputs: OutputWords) -> None:
+        self._clocks += len(outputs)
+        if self._clocks > LONGEST_SECONDS * CLOCK_HZ:
+            raise TocsinError(f"only {LONGEST_SECONDS} s can be impaired at a time: send less")
+        rows = [pin(outputs, name) / FULL_SCALE for name in ("audio", "quadrature")]
+        self.pieces.append(np.array([*rows, pin(outputs, "ptt")], np.float32))
+
+
 @contextmanager
-def recorded_board(path: Path, core: str, channels: int, rate: int) -> Iterator[Driver]:
+def recorded_board(
+    path: Path, core: str, channels: int, rate: int, impairments: Impairments | None = None
+) -> Iterator[Driver]:
     """A virtual board whose `channels` go to the file; as I/Q, if that is what its name says."""
     modulates = holds_iq(path) and core != Mode.BEACON.core  # a beacon makes its own I/Q
-    with open_writer(path, *((2, CLOCK_HZ) if modulates else (channels, rate))) as writer:
-        board = _Transmitting(core, writer) if modulates else VirtualBoard(core)
-        board.taps.append(writer.tap)
+    channels, rate = (2, CLOCK_HZ) if modulates else (channels, rate)
+    with open_writer(path, channels, rate) as writer:
+        has_radio = modulates or (impairments and core != Mode.BEACON.core)
+        board = _Transmitting(core, writer) if has_radio else VirtualBoard(core)
+        tape = _Tape()
+        board.taps.append(tape.tap if impairments else writer.tap)
         with Driver(board) as driver:
             yield driver
             board.read(_TAIL_SECONDS)
+        if impairments:
+            modulator, writer.modulator = writer.modulator, None
+            assert modulator is None or isinstance(modulator, modulation.Fm | modulation.Ssb)
+            writer.write(*impairments.applied(np.hstack(tape.pieces), modulator, channels))

@@ -23,9 +23,10 @@ from tocsin.cli.interrupts import CtrlC
 from tocsin.cli.live import Live
 from tocsin.cli.output import Printer
 from tocsin.cli.recorder import recorded_board
-from tocsin.cli.values import Hertz
+from tocsin.cli.values import Hertz, Number
 from tocsin.link.discover import find_port
 from tocsin.link.driver import Driver
+from tocsin.radio.generator import Impairments
 from tocsin.receiver import Heard, M, Receiver
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.fsk.interface import CENTRE_HZ
@@ -188,6 +189,15 @@ listen_options = bundled(
 @dataclass(frozen=True)
 class Target(Station):
     output: Path | None = None
+    cn0: float | None = None
+    clock_ppm: float = 0
+    detune: float = 0
+    fading: float = 0
+    seed: int | None = None
+
+    @property
+    def impairments(self) -> Impairments:
+        return Impairments(self.cn0, self.clock_ppm, self.detune, self.fading, self.seed or 0)
 
     @property
     def on_air(self) -> bool:
@@ -198,6 +208,8 @@ class Target(Station):
         if self.output and (self.port or self.radio):
             which = "--port" if self.port else "--radio"
             raise TocsinError(f"{which} transmits and -o writes a file: give only one")
+        if self.impairments and not self.output:
+            raise TocsinError("--cn0, --ppm, --detune and --fading are for a file: add -o")
         self.check(self.port, transmits=True)
         if self.output or self.port or self.radio:
             return self
@@ -228,7 +240,7 @@ class Target(Station):
             with target.driver([core], channels) as driver:
                 yield driver
             return
-        with recorded_board(self.output, core, channels, rate) as driver:
+        with recorded_board(self.output, core, channels, rate, self.impairments) as driver:
             yield driver
 
 
@@ -240,4 +252,18 @@ send_options = bundled(
     click.option(
         "-o", "--output", type=SIGNAL_FILE, help="Record a virtual board here instead; - is a pipe."
     ),
+    click.option("--cn0", type=Number(0, 150), metavar="DB-HZ", help="-o: add noise to this C/N0."),
+    click.option(
+        "--ppm",
+        "clock_ppm",
+        type=Number(-5e4, 5e4),
+        default=0,
+        metavar="N",
+        help="-o: a fast clock.",
+    ),
+    click.option("--detune", type=Hertz(-3e4, 3e4), default=0, metavar="HZ", help="-o: off tune."),
+    click.option(
+        "--fading", type=Hertz(0, 200), default=0, metavar="HZ", help="-o: fade, with this Doppler."
+    ),
+    click.option("--seed", type=int, help="Chooses the noise, fading and random intervals."),
 )

@@ -28,7 +28,6 @@ log = logging.getLogger(__name__)
     "--bursts", type=click.IntRange(1), metavar="N", help="Follow the schedule for N bursts."
 )
 @click.option("--designator", metavar="ABC", help="Schedule: the operator of a T.001 ELT(DT).")
-@click.option("--seed", type=int, help="Schedule: makes the random intervals repeatable.")
 @click.option(
     "--signal",
     type=click.Choice([output.name.lower() for output in Output]),
@@ -47,7 +46,6 @@ def send(
     live: bool,
     bursts: int | None,
     designator: str | None,
-    seed: int | None,
     signal: str | None,
     homing: tuple[str, ...],
     as_json: bool,
@@ -57,7 +55,7 @@ def send(
     beacon = Beacon.of(sender.as_sent(Frame.from_hex(" ".join(texts)), live))
     plan: Iterable[schedule.Burst]
     if bursts:
-        plan = islice(schedule.bursts(beacon, random.Random(seed), designator), bursts)
+        plan = islice(schedule.bursts(beacon, random.Random(target.seed), designator), bursts)
     elif designator:
         raise TocsinError("a designator rotates within a schedule: give --bursts")
     elif homing and not beacon.frame.self_test:
@@ -84,5 +82,7 @@ def send(
     # A board's line output has no Q, and passes no DC.
     usual = Output.CARRIER if target.on_air and beacon.frame.generation == 1 else Output.IQ
     output = Output[signal.upper()] if signal else usual
+    if output is Output.PHASE and target.impairments:
+        raise TocsinError("--signal phase is for a modulator, and has no channel to impair")
     with target.open(BeaconReceiver.core, 1 + (output is Output.IQ), CLOCK_HZ) as driver:
         sender.send_all(driver, plan, live, output, homing, tell)
