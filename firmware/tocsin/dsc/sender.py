@@ -17,6 +17,14 @@ from tocsin_rtl.fsk.interface import Band
 GRACE_SECONDS = 5  # beyond its air time, for the board to report a transmission
 
 
+def dot_bits(call: Call, band: Band) -> int:
+    """The long pattern is for MF/HF stations that may be scanning."""
+    to_coast = isinstance(call.to, Identity) and call.to.station is Station.COAST
+    answers = call.eos is Eos.BQ and call.format in (Format.INDIVIDUAL, Format.AUTOMATIC)
+    listening = (to_coast or answers) and call.category is not Category.ACS
+    return air.DOT_BITS if band is Band.VHF or listening else air.LONG_DOT_BITS
+
+
 @dataclass(frozen=True)
 class Transmission:
     """A call that may be sent; the channel pins to show; and how many copies go out with no gap.
@@ -38,12 +46,7 @@ class Transmission:
 
     @property
     def dot_bits(self) -> int:
-        """The long pattern is for MF/HF stations that may be scanning."""
-        call = self.call
-        to_coast = isinstance(call.to, Identity) and call.to.station is Station.COAST
-        answers = call.eos is Eos.BQ and call.format in (Format.INDIVIDUAL, Format.AUTOMATIC)
-        listening = (to_coast or answers) and call.category is not Category.ACS
-        return air.DOT_BITS if self.band is Band.VHF or listening else air.LONG_DOT_BITS
+        return dot_bits(self.call, self.band)
 
     def orders(self) -> bytes:
         """The gateware works each ECC out for itself."""

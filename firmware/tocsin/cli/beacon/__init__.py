@@ -2,9 +2,12 @@
 
 import click
 
-from tocsin.cli.beacon import make, parse, receive, send
+from tocsin.cli.beacon import make, measure, parse, receive, send
 
 
-@click.group("beacon", commands=[receive.decode, receive.listen, parse.parse, make.make, send.send])
+@click.group(
+    "beacon",
+    commands=[receive.decode, receive.listen, measure.measure, parse.parse, make.make, send.send],
+)
 def command() -> None:
     """406 MHz distress beacons, of the first (T.001) and second (T.018) generations."""

@@ -2,7 +2,7 @@
 
 import click
 
-from tocsin.cli.dsc import calls, parse, receive, station
+from tocsin.cli.dsc import calls, measure, parse, receive, station
 
 
 @click.group(
@@ -10,6 +10,7 @@ from tocsin.cli.dsc import calls, parse, receive, station
     commands=[
         receive.decode,
         receive.listen,
+        measure.measure,
         parse.parse,
         receive.show_log,
         calls.send,

@@ -42,7 +42,7 @@ class Burst:
 
 
 @cache
-def _chips(self_test: bool) -> Samples:
+def prn(self_test: bool) -> Samples:
     """The PRN as levels: one row for I and one for Q."""
     rows = []
     for seed in air.SELF_TEST_SEEDS if self_test else air.NORMAL_SEEDS:
@@ -67,7 +67,7 @@ def _products(samples: Samples, size: int) -> Samples:
 
 @cache
 def _template(self_test: bool, mirrored: bool, size: int) -> Samples:
-    i, q = np.repeat(_chips(self_test)[:, :_PREAMBLE_CHIPS], _COARSE, axis=1)
+    i, q = np.repeat(prn(self_test)[:, :_PREAMBLE_CHIPS], _COARSE, axis=1)
     preamble = i + (-1j if mirrored else 1j) * np.roll(q, _COARSE // 2)
     return _products(preamble.astype(np.complex64), size).conj()
 
@@ -96,7 +96,7 @@ def bursts(samples: Samples, rate: float, centre_hz: float, off_tune: bool) -> l
         preamble = early[start - margin :] * turning(
             -rough_hz / _FINE_RATE * np.arange(len(early) - start + margin)
         )
-        chips, sense = _chips(self_test), np.conj if mirrored else np.asarray
+        chips, sense = prn(self_test), np.conj if mirrored else np.asarray
         shift, error_hz, strength = _tuning(sense(preamble), margin, chips)
         if strength < _CONFIRMED:
             continue

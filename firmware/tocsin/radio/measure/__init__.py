@@ -1,0 +1,1 @@
+"""Measures the samples behind a message against the bits that the gateware made of them."""

@@ -1,0 +1,1 @@
+"""The test set: the standards' limits, the verdicts and the report."""
