@@ -7,7 +7,7 @@ from typing import Any
 
 from tocsin.meaning.message import Message
 from tocsin.radio.base import Signal
-from tocsin.radio.measure.tools import Reading, Trace
+from tocsin.radio.measure.tools import POOR, Reading, Trace
 
 PASS, FAIL, NOT_MEASURED = "pass", "fail", "not measured"
 USUAL_PPM = 100  # allowed for the clock of a sound card or dongle of which nothing is said
@@ -41,12 +41,13 @@ class Figure:
 
     @property
     def is_undecided(self) -> bool:
-        """Whether it was read, but lies too near a limit."""
-        return self.verdict == NOT_MEASURED and not self.reading.doubt
+        """Whether it lies too near a limit, or needs a better signal."""
+        return self.verdict == NOT_MEASURED and self.reading.doubt in (None, POOR)
 
     @property
     def reason(self) -> str | None:
-        return "its uncertainty reaches across a limit" if self.is_undecided else self.reading.doubt
+        near = "its uncertainty reaches across a limit" if self.is_undecided else None
+        return self.reading.doubt or near
 
     def _rounded(self) -> tuple[float | None, float | None, int]:
         value, margin = self.reading.value, self.reading.uncertainty

@@ -16,6 +16,7 @@ from tocsin.testset.beacon import KEEP_SECONDS, BeaconTest
 from tocsin.testset.dsc import DscTest
 from tocsin.testset.figures import Reference
 from tocsin_rtl.fsk.interface import Band
+from tocsin_sim.channel import rayleigh
 
 GOOD = Reference(ppm=0.1)
 TRACKING = Beacon.make("elt-dt", country=440, aircraft_address="71BE01").frame.hex
@@ -117,6 +118,19 @@ def test_frequency_and_power_need_a_reference():
 def test_noise_fails_nothing(cn0):
     measured = of_beacon(on_air(faulty.burst(), 96_000, cn0=cn0), 96_000)
     assert not named(measured, "fail") and "bit_rate" in named(measured, "pass")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_fading_leaves_it_undecided(seed):
+    burst = rayleigh(np.random.default_rng(seed), faulty.burst(rate=76_800), 2)
+    [result] = results(on_air(burst, 76_800), 76_800, BeaconReceiver(), BeaconTest(), KEEP_SECONDS)
+    assert result["verdict"] == "not measured"
+
+
+def test_a_recording_that_starts_late_has_no_short_carrier():
+    samples = on_air(faulty.burst(), 96_000, cn0=50)[round(0.34 * 96_000) :]
+    measured = of_beacon(samples, 96_000)
+    assert measured["carrier"]["value"] is None and "bit_rate" in named(measured, "pass")
 
 
 def test_a_narrow_receiver_cannot_pass_edges_that_are_too_quick():

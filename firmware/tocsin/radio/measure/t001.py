@@ -1,5 +1,7 @@
 """A first-generation burst in I/Q: its phase levels, its edges and its ends."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tocsin.radio.beacon.carrier import tuned
@@ -13,6 +15,9 @@ _RATE, _ENVELOPE_RATE, _SLOW_RATE = 153_600, 38_400, 9600
 _TRACKING_SECONDS = 0.02
 _PLAIN_HALVES = 80  # as much of the plain carrier as even a faulty beacon should have
 _DRIFT_DEGREE = 4
+_WANDER, _WANDER_GAIN = 17, 12  # half bits in a mean; and how much the fit may magnify its error
+_FADING = 1.5  # the most by which a steady burst's amplitude varies
+_EDGE_NOISE = 0.1  # of the amplitude, in the mean edge
 _EDGE = 0.4  # of a half bit, on each side of a step
 _CONSTANT_ENVELOPE = 0.15  # how far the amplitude may dip in an edge that no filter has slowed
 _LEAST_RISE_US = 45
@@ -36,6 +41,8 @@ def measure(samples: Samples, rate: float, hertz: float, bits: Samples) -> Findi
     burst = tuned(samples, rate, hertz, _RATE)
     if sense < 0:  # the I/Q is mirrored
         burst, carrier = burst.conj(), carrier.conj()
+    if start + (len(halves) - 8) * half > len(burst):
+        raise Unmeasurable("the recording does not hold all of the burst, or it fades")
     track = np.unwrap(np.angle(carrier))
     for _ in range(3):
         phase, (plus, minus), spreads, level, sound = _levels(burst, track, halves, start, half)
@@ -45,7 +52,7 @@ def measure(samples: Samples, rate: float, hertz: float, bits: Samples) -> Findi
         timing, errors = _timing(locked, swing, steps, halves[steps], start, half)
         start, half, skew = timing
         if not (np.isfinite(timing).all() and abs(half * 2 * air.BIT_RATE / _RATE - 1) < 0.1):
-            raise Unmeasurable("the signal is too weak or unsteady")
+            raise Unmeasurable(tools.POOR)
 
     first, last = start / _RATE, (start + len(halves) * half) / _RATE
     plain = np.arange(-_PLAIN_HALVES, -1) * half + start
@@ -80,6 +87,11 @@ def measure(samples: Samples, rate: float, hertz: float, bits: Samples) -> Findi
     for name, sign in (("rise", 1), ("fall", -1)):
         places = start + steps[halves[steps] == sign] * half + sign * skew
         readings[name] = _edge(locked, swing, places, sign, half, rate)
+    middles = np.r_[plain[_WANDER:], start + np.arange(len(halves) - 4) * half] + half / 2
+    sizes = tools.smoothed(abs(tools.means(burst, middles - half / 4, middles + half / 4)), 41)
+    if sizes[20:-20].max() > _FADING * sizes[20:-20].min():
+        for name in ("carrier", "burst", "deviation_plus", "deviation_minus", "power"):
+            readings[name] = replace(readings[name], doubt=tools.POOR)
     if not is_iq:
         hidden = ("deviation_plus", "deviation_minus", "rise", "fall", "offset", "power")
         readings |= dict.fromkeys(hidden, Reading(doubt="an SSB radio alters it: record I/Q"))
@@ -106,13 +118,11 @@ def _levels(
     powers = np.vander(np.linspace(-1, 1, len(signs)), _DRIFT_DEGREE + 1).T
     columns = np.vstack([signs > 0, -1.0 * (signs < 0), powers])
     weights, errors = tools.fit(columns[:, sound], (rough + angles)[sound])
-    return (
-        np.polyval(weights[2:], along),
-        weights[:2],
-        errors[:2] + 0.002,
-        level,
-        sound[_PLAIN_HALVES:],
-    )
+    # A phase that wanders off the curve shifts one deviation against the other.
+    rest = (rough + angles - weights @ columns)[sound]
+    wander = max(0, tools.smoothed(rest, _WANDER).var() - np.diff(rest).var() / _WANDER)
+    errors = errors[:2] + 0.002 + _WANDER_GAIN * np.sqrt(wander)
+    return np.polyval(weights[2:], along), weights[:2], errors, level, sound[_PLAIN_HALVES:]
 
 
 def _timing(
@@ -147,6 +157,8 @@ def _edge(
     own = 1.5e6 / min(rate, _RATE)
     blur = value - np.sqrt(max(value**2 - own**2, 0))
     uncertainty = tools.COVERAGE * spread / np.sqrt(groups) + blur + 0.03 * value + 2
+    if edges[:, 0].std() > _EDGE_NOISE * np.sqrt(len(edges)):
+        return Reading(doubt=tools.POOR)
     if abs(mean).min() < 1 - _CONSTANT_ENVELOPE:  # so the true edge can only be quicker
         if value > _LEAST_RISE_US:
             return Reading(value, value, "the receiver's filter or fading hides it: record wider")

@@ -8,8 +8,10 @@ import numpy as np
 from tocsin_sim.channel import Samples
 
 COVERAGE = 3  # standard errors in an uncertainty
+POOR = "the signal is too weak or unsteady"  # a doubt that a better recording would settle
 _ENVELOPE_NOISE = 0.05  # of the burst's power, after smoothing
 _LEVEL_SECONDS = 0.03
+_OFF_SECONDS = 0.003  # the least silence that shows a burst to have begun or ended
 
 
 class Unmeasurable(Exception):
@@ -92,22 +94,27 @@ def align(
 def _onset(power: Samples, rate: float) -> Reading:
     """How long before the end of `power`, where it is on, it came up to 90 %."""
     span = round(_LEVEL_SECONDS * rate)
+    unseen = Reading(doubt="the recording does not show the burst start and stop")
+    if len(power) < span:
+        return unseen
     # The best step between the two ends' levels, which are then taken anew beside it.
     floor = float(power[: span // 3].mean())
     floor = floor if floor < 0.7 * power[-span:].mean() else 0
     half = int(np.r_[0, np.cumsum(power - (power[-span:].mean() + floor) / 2)].argmin())
-    if half < 2 or half > len(power) - span / 2:
-        return Reading(doubt="the recording does not show the burst start and stop")
+    if not _OFF_SECONDS * rate <= half <= len(power) - 2 * span / 3:
+        return unseen
     before, near = power[:half][-2 * span :], power[half + span // 4 :][:span]
     floor = float(before[: len(before) // 2].mean())
     level = near.mean() - floor
     inside = smoothed(power[half + span // 4 :], span / 3)[span // 6 : -span // 6]
     if level < 2 * floor or (inside < floor + 0.6 * level).any():
-        return Reading(doubt="the signal is too weak or unsteady to show its ends")
+        return Reading(doubt=POOR)
     noise = np.sqrt(8) * smoothed(near, 8).std() / level
     window = min(max(1, (noise / _ENVELOPE_NOISE) ** 2), span)
     full = int(np.argmax(smoothed(power, window)[half:] - floor >= 0.9 * level))
     late = max(0, full - 0.4 * window)  # smoothing makes even a step take so long
+    if window > half:
+        return unseen
     return Reading((len(power) - half - late) / rate, (window + 0.3 * late + 2) / rate)
 
 
