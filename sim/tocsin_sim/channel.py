@@ -59,6 +59,49 @@ def rayleigh(rng: Rng, carrier: Samples, doppler_hz: float) -> Samples:
     return carrier * np.interp(np.arange(len(carrier)) / CLOCK_HZ, seconds, gain) / np.sqrt(rays)
 
 
+def two_paths(rng: Rng, carrier: Samples, doppler_hz: float = 1, delay: float = 0.002) -> Samples:
+    """A poor short-wave path: two equal rays that fade apart, one `delay` seconds the later."""
+    later = np.pad(carrier, (round(delay * CLOCK_HZ), 0))[: len(carrier)]
+    return (rayleigh(rng, carrier, doppler_hz) + rayleigh(rng, later, doppler_hz)) / np.sqrt(2)
+
+
+def with_static(
+    rng: Rng, carrier: Samples, a_second: float = 1, seconds: float = 0.03, db: float = 30
+) -> Samples:
+    """`carrier` among crashes that start `db` above a unit carrier, and die away in `seconds`."""
+    power = np.zeros(len(carrier))
+    dying = 10 ** (db / 10) * np.exp(-2 * np.arange(4 * seconds * CLOCK_HZ) / (seconds * CLOCK_HZ))
+    for start in rng.integers(len(carrier), size=rng.poisson(a_second * len(carrier) / CLOCK_HZ)):
+        power[start : start + len(dying)] += dying[: len(carrier) - start]
+    passband_db = 10 * np.log10(SSB_PASSBAND_HZ[1] - SSB_PASSBAND_HZ[0])
+    return carrier + np.sqrt(power) * _with_noise(rng, np.zeros(len(carrier)), passband_db)
+
+
+def headphones(
+    audio: Samples,
+    high: tuple[int, float] = (2, 300),
+    low: tuple[int, float] = (2, 3000),
+    de_emphasis_hz: float | None = None,
+) -> Samples:
+    """A discriminator's `audio` after Butterworth `high` and `low` passes, each (order, hertz)."""
+
+    def low_pass(s: Samples, order: int) -> Samples:
+        poles = np.exp(1j * np.pi * (2 * np.arange(order) + order + 1) / (2 * order))
+        return 1 / np.prod([s - pole for pole in poles], axis=0)
+
+    size = 1 << (len(audio) + CLOCK_HZ // 10).bit_length()
+    s = 1j * np.maximum(np.fft.rfftfreq(size, 1 / CLOCK_HZ), 1e-3)
+    response = low_pass(high[1] / s, high[0]) * low_pass(s / low[1], low[0])
+    if de_emphasis_hz:
+        response *= low_pass(s / de_emphasis_hz, 1)
+    return np.fft.irfft(np.fft.rfft(audio, size) * response)[: len(audio)]
+
+
+def fm_iq(rng: Rng, carrier: Samples, cn0: float) -> Samples:
+    """What a dongle gives of an FM channel."""
+    return (_with_noise(rng, carrier, cn0) / 8).astype(np.complex64)
+
+
 def fm_receiver(rng: Rng, carrier: Samples, cn0: float) -> Samples:
     """The discriminator of a radio with its squelch open. Full scale is half the clock rate."""
     narrow = _filtered(_with_noise(rng, carrier, cn0), -FM_BANDWIDTH_HZ / 2, FM_BANDWIDTH_HZ / 2)

@@ -49,7 +49,7 @@ class Impairments:
             carrier = channel.rayleigh(rng, carrier, self.fading_hz)
         heard: tuple[Samples, ...]
         if channels == 2:
-            iq = channel._with_noise(rng, carrier, cn0)
+            iq = channel.fm_iq(rng, carrier, cn0)
             heard = iq.real, iq.imag
         elif isinstance(modulator, Fm):
             heard = (channel.fm_receiver(rng, carrier, cn0),)
