@@ -39,6 +39,7 @@ class Routine:
             name: self.new_word() for name in dict.fromkeys([*self.signature.parameters, *assigned])
         }
         self.callees: list[Routine] = []
+        self.unrolled: dict[str, int] = {}  # the counters of the loops being written out
 
     def new_word(self) -> Operand:
         self.frame.append(Block(Lifetime.LOCAL))
@@ -80,6 +81,8 @@ class Symbols:
         match node:
             case ast.Name("self"):
                 return routine.method.__self__
+            case ast.Name(name) if name in routine.unrolled:
+                return routine.unrolled[name]
             case ast.Name(name) if name in routine.locals:
                 return routine.locals[name]
             case ast.Name(name):
@@ -107,7 +110,8 @@ class Symbols:
                 if _is_dynamic(meaning) and not (measures and isinstance(meaning, Array)):
                     return RUNTIME
         code = compile(ast.Expression(node), routine.name, "eval")
-        return eval(code, routine.method.__globals__, {"self": routine.method.__self__})
+        known = {"self": routine.method.__self__, **routine.unrolled}
+        return eval(code, routine.method.__globals__, known)
 
 
 def is_signal(meaning: Any) -> bool:

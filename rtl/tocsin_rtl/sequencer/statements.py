@@ -54,6 +54,10 @@ class Statements(Expressions):
                 self.meaning(function) is range
             ):
                 self._for(self.meaning(counter), limits, body)
+            case ast.For(ast.Name(counter), values, body, []) if isinstance(
+                self.meaning(values), tuple
+            ):
+                self._unroll(counter, self.meaning(values), body)
             case ast.Continue():
                 self.code.emit(Op.JUMP, self._loops[-1][0])
             case ast.Break():
@@ -130,6 +134,15 @@ class Statements(Expressions):
         if may_be_empty:
             self.code.place(test)
         self._jump_on_difference(True, counter, ast.Lt if step > 0 else ast.Gt, stop, top)
+        self.code.place(end)
+
+    def _unroll(self, counter: str, values: tuple[int, ...], body: list[ast.stmt]) -> None:
+        end = Label()
+        for value in values:
+            self.routine.unrolled[counter], advance = value, Label()
+            self._loop_body(body, advance, end)
+            self.code.place(advance)
+        self.routine.unrolled.pop(counter, None)
         self.code.place(end)
 
     def _loop_body(self, body: list[ast.stmt], advance: Label, end: Label) -> None:

@@ -61,6 +61,12 @@ class Loops(Harness):
         for n in range(6, -1, -2):
             self.cells[n + 1] -= self.cells[n] * self.squares[b & 7]
         count = result = 0
+        for place in (1, 6, 3, 2):
+            if place & 1 and a > 20:
+                continue
+            if b > 10 * place:
+                break
+            result += self.cells[place + 1] * place
         for n in range(a & 3, b & 7):
             if n == 4:
                 continue
