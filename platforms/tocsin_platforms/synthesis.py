@@ -6,7 +6,7 @@ from tocsin_rtl.ram import SCRATCH
 
 # No design here reads a word in the clock that writes it, unless its port is transparent. Saying so
 # spares each block RAM some thirty cells that would settle such collisions.
-_NO_COLLISIONS = "setparam -set COLLISION_X_MASK 1'b1 t:$memrd_v2 r:TRANSPARENCY_MASK=1'b0 %i"
+NO_COLLISIONS = "setparam -set COLLISION_X_MASK 1'b1 t:$memrd_v2 r:TRANSPARENCY_MASK=1'b0 %i"
 # An UltraPlus's single-port RAMs cannot be given contents, so the zeros are taken away first.
 _SCRATCH_TO_SPRAM = (
     f"setparam -set INIT 1'bx a:{SCRATCH}",
@@ -18,7 +18,9 @@ _MAP_MEMORIES = "memory_libmap -lib +/ice40/brams.txt -lib +/ice40/spram.txt -no
 _FILL_BLOCK_RAMS = "setundef -zero -params t:$__ICE40_RAM4K_"
 # A carry chain costs a cell at each end, so short sums are smaller as plain logic.
 _SHORT_SUMS_TO_LOGIC = "techmap t:$alu r:Y_WIDTH<=8 %i"
-_MAP_FOR_AREA = "scratchpad -set abc9.script +" + ";".join(["&st;&dch;&if,-K,4,-a;&mfs"] * 2)
+_MAP_FOR_AREA = "scratchpad -set abc9.script +" + ";".join(
+    f"&st;{choices};&if,-K,4,-a;&mfs" for choices in ("&dch", "&synch2") * 2 + ("&dch",)
+)
 
 LAST_STEPS = "-run map_gates:"  # the options of the `synth_ice40` that follows `first_steps`
 
@@ -28,7 +30,8 @@ def first_steps(top: str, device: str, in_logic: Iterable[str] = ()) -> str:
     is_ultra_plus = device.startswith("iCE40UP")
     return "; ".join(
         [
-            _NO_COLLISIONS,
+            NO_COLLISIONS,
+            # `opt -full` here would save cells, but the pager's netlist then hears nothing.
             f"synth_ice40 {'-dsp' * is_ultra_plus} -top {top} -run :map_ram",
             *_SCRATCH_TO_SPRAM * is_ultra_plus,
             *(f'setattr -set ram_style "logic" t:$mem_v2 c:*{name}* %i' for name in in_logic),

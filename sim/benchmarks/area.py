@@ -37,7 +37,7 @@ def area(design):
 
 def parts(design):
     with tempfile.TemporaryDirectory() as name:
-        synthesise(design, Path(name), "synth_ice40 -dsp -noflatten -no-rw-check")
+        synthesise(design, Path(name), f"{synthesis.NO_COLLISIONS}; synth_ice40 -dsp -noflatten")
         modules = json.loads(Path(name, "top.json").read_text())["modules"]
     for name, module in sorted(modules.items()):
         kinds = [cell["type"] for cell in module["cells"].values()]
