@@ -6,7 +6,7 @@ from amaranth import Module, Signal
 from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from tocsin_rtl.fsk.interface import SOFT
+from tocsin_rtl.fsk.interface import SAMPLES_PER_BIT, SOFT
 
 DEPTH = 256
 
@@ -16,9 +16,13 @@ class History(wiring.Component):
 
     `o` gives them in order, and waits for one that has yet to come. A transfer on `seek` names the
     next to give. Numbers wrap, so a reader must stay less than DEPTH behind and never get ahead.
+
+    A pulse on `amend` puts the payload of `i` in place of the value SAMPLES_PER_BIT before the
+    next.
     """
 
     i: In(stream.Signature(SOFT, always_ready=True))
+    amend: In(1)
     seek: In(stream.Signature(range(DEPTH)))
     count: Out(range(DEPTH))
     o: Out(stream.Signature(SOFT))
@@ -29,9 +33,9 @@ class History(wiring.Component):
         reader, writer = ring.read_port(), ring.write_port()
         position = Signal.like(self.count)
         m.d.comb += [
-            writer.addr.eq(self.count),
+            writer.addr.eq(self.count - self.amend * SAMPLES_PER_BIT),
             writer.data.eq(self.i.payload),
-            writer.en.eq(self.i.valid),
+            writer.en.eq(self.i.valid | self.amend),
             reader.addr.eq(position),
             self.o.payload.eq(reader.data),
             self.seek.ready.eq(1),
@@ -39,7 +43,7 @@ class History(wiring.Component):
         with m.If(self.i.valid):
             m.d.sync += self.count.eq(self.count + 1)
 
-        m.d.sync += self.o.valid.eq(position != self.count)
+        m.d.sync += self.o.valid.eq((position != self.count) & ~self.amend)
         with m.If(self.seek.valid):
             m.d.sync += [position.eq(self.seek.payload), self.o.valid.eq(0)]
         with m.Elif(self.o.valid & self.o.ready):

@@ -13,7 +13,9 @@ STEP_BITS = 12
 STEP_HZ = CLOCK_HZ / (1 << PHASE_BITS)
 
 TICKS_PER_BIT = 16  # how often the matched filters are read
+SAMPLES_PER_BIT = 8  # in the history, when it is oversampled
 MAGNITUDE_BITS = 10
+ANGLE_BITS = 4  # of a tone's phase
 SOFT = signed(MAGNITUDE_BITS + 1)
 WORD_BITS = 10  # the most that the transmitter takes at once
 

@@ -8,7 +8,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from tocsin_rtl.core import SAMPLE, Inputs
-from tocsin_rtl.fsk.interface import PHASE_BITS, Band, Input, Registers
+from tocsin_rtl.dsp.limiter import Limiter
+from tocsin_rtl.fsk.interface import ANGLE_BITS, PHASE_BITS, Band, Input, Registers
 
 CHANNELS = 4  # in turn: B in phase, B in quadrature, Y in phase, Y in quadrature
 PRODUCT = signed(19)
@@ -42,7 +43,7 @@ class RotationDetector(wiring.Component):
 
 
 class Mixer(wiring.Component):
-    """`o` is the input times the oscillator of `channel`, in the same clock.
+    """`o` is the limited input times the oscillator of `channel`, which is now at `phase`.
 
     Each channel sees every fourth sample, so the audio must hold little above 16 kHz. A bit from
     the pins appears as a steady level in the channels of its tone.
@@ -52,6 +53,7 @@ class Mixer(wiring.Component):
     registers: In(Registers)
     channel: In(range(CHANNELS))
     o: Out(PRODUCT)
+    phase: Out(ANGLE_BITS)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -61,6 +63,10 @@ class Mixer(wiring.Component):
         b_phase, y_phase = Signal(PHASE_BITS), Signal(PHASE_BITS)
         m.d.sync += [b_phase.eq(b_phase + registers.b_step), y_phase.eq(y_phase + registers.y_step)]
         phase = Mux(for_y, y_phase[-_TABLE_BITS:], b_phase[-_TABLE_BITS:])
+        m.d.comb += self.phase.eq(phase[-ANGLE_BITS:])
+
+        m.submodules.limiter = limiter = Limiter()
+        m.d.comb += [limiter.i.eq(self.i.audio), limiter.step.eq(self.channel == 0)]
 
         m.submodules.rotation = rotation = RotationDetector()
         m.d.comb += [rotation.i.eq(self.i.i), rotation.q.eq(self.i.q)]
@@ -68,7 +74,7 @@ class Mixer(wiring.Component):
 
         sample, angle, level = Signal(SAMPLE), Signal(_TABLE_BITS), Signal(_LEVEL)
         with m.If(registers.input == Input.AUDIO):
-            m.d.comb += sample.eq(self.i.audio)
+            m.d.comb += sample.eq(limiter.o)
             m.d.comb += angle.eq(Cat(phase[:-2], phase[-2:] + in_quadrature))
         with m.Else():
             m.d.comb += sample.eq(Mux(bit == for_y, _PIN_LEVEL, 0))

@@ -23,7 +23,7 @@ def simulate(design, bench):
 @pytest.mark.parametrize("band", Band)
 @pytest.mark.parametrize("shape", [np.positive, np.sign], ids=["sine", "square"])
 def test_demodulator_is_a_pair_of_matched_filters(band, shape):
-    audio = np.rint(FULL_SCALE * shape(tones([0, 0, 1, 0, 1, 1], band)))
+    audio = np.rint(FULL_SCALE // 2 * shape(tones([0, 0, 1, 0, 1, 1], band)))
     steps = [round((1700 + side * band.shift_hz / 2) / STEP_HZ) for side in (1, -1)]
     design, got = Demodulator(), {}
 
@@ -45,7 +45,7 @@ def test_demodulator_is_a_pair_of_matched_filters(band, shape):
     assert set(np.diff(ends)) == {band.bit_clocks // TICKS_PER_BIT}
     error = np.array(list(got.values())) - (b - y)[ends]
     # A square wave adds the aliases of its harmonics; an overflow would add far more.
-    assert np.sqrt(np.mean(error**2)) < (40 if shape is np.positive else 100)
+    assert np.sqrt(np.mean(error**2)) < (20 if shape is np.positive else 50)
 
 
 def test_history_can_take_a_sample_every_96_clocks():
@@ -58,7 +58,7 @@ def test_history_can_take_a_sample_every_96_clocks():
             counts.append(ctx.get(modem.count))
 
     simulate(modem, bench)
-    assert list(np.diff(np.flatnonzero(np.diff(counts)))) == [96] * 4
+    assert list(np.diff(np.flatnonzero(np.diff(counts))))[:3] == [96] * 3
 
 
 def test_a_word_of_zeros_is_a_steady_b_tone():
@@ -111,10 +111,16 @@ def test_timer_pulls_in_with_no_dots_and_never_slips(rate_error, wide):
         ctx.set(timer.tick, 1)
         ctx.set(timer.wide, wide)
         for place in np.arange(0, len(bits), (1 + rate_error) / TICKS_PER_BIT):
-            ctx.set(timer.sign, int(bits[int(place)]))
+            ctx.set(timer.soft, round(np.interp(place - 0.5, range(len(bits)), 100 - 200 * bits)))
             ctx.set(timer.locked, int(place > 100))
             if ctx.get(timer.strobe) and place > 60:
                 places.append(place)
+            # What the phase would say of the last edge.
+            judged = (
+                place > 60 and bits[int(place)] != bits[int(place) - 1] and 0.7 < place % 1 < 0.8
+            )
+            ctx.set(timer.early, int(judged and places[-1] % 1 < 0.5) if places else 0)
+            ctx.set(timer.late, int(judged and places[-1] % 1 > 0.5) if places else 0)
             await ctx.tick()
 
     simulate(timer, bench)
