@@ -21,6 +21,13 @@ def tones(bits, band, centre_hz=1700, rate_error=0.0, tilt_db=0.0):
     return np.sin(2 * np.pi * np.cumsum(hertz) / CLOCK_HZ) * 10 ** (sides * tilt_db / 40)
 
 
+def switched(bits, band, centre_hz=1700):
+    """The same from two oscillators that run freely, so that the phase jumps at each edge."""
+    sides = np.repeat(1 - 2 * np.array(bits), band.bit_clocks)
+    turns = (centre_hz + band.shift_hz / 2 * sides) * np.arange(len(sides)) / CLOCK_HZ
+    return np.sin(2 * np.pi * turns + sides)
+
+
 def checked(*symbols):
     """The symbols and their ECC."""
     return [*symbols, reduce(xor, symbols)]

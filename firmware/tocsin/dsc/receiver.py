@@ -22,7 +22,7 @@ from tocsin_rtl.link.protocol import Address, Mode
 
 _FLUSH_BITS = 200  # after the signal ends, enough silence for the core to give the call up
 _FLUSH_LINK_SECONDS = 0.4
-_LATE_BITS, _LATE_LINK_SECONDS = 32, 0.1  # for which the core listens for an expansion, and reports
+_LATE_BITS, _LATE_LINK_SECONDS = 34, 0.1  # for which the core listens for an expansion, and reports
 # A damaged call is told from noise by its format and by the symbols that are beyond doubt.
 _FEWEST_SURE = 7
 

@@ -138,13 +138,7 @@ def test_a_wrong_ecc_is_shown_but_not_ok():
 
 
 def test_two_doubts_that_could_cancel_in_the_ecc_are_not_ok():
-    audio = tones(spelt(slots(CALL)), Band.HF)
-    for place in (2, 8):
-        for slot in (12 + 2 * place, 17 + 2 * place):
-            span = slice((20 + 10 * slot) * 768, (30 + 10 * slot) * 768)
-            word = spelt([CALL[place]], 0), spelt([CALL[place] ^ 1], 0)
-            audio[span] *= np.repeat(np.equal(*word), 768)  # silence all that tells them apart
-    [got] = receive(audio, Monitor(Tuning(Band.HF)))
+    [got] = calls(spelt(changed(slots(CALL), {12 + 2 * n: CALL[n] ^ 1 for n in (2, 8)})), Band.HF)
     assert (got.ok, got.doubtful) == (False, {2, 8})
 
 
@@ -157,6 +151,36 @@ def test_only_distress_and_all_ships_need_their_format_twice():
 def test_a_cut_call_is_shown_and_the_next_is_heard():
     cut, whole = calls(spelt(slots(ALERT)[:38]) + [0] * 200 + spelt(slots(CALL)))
     assert (cut.verdict, cut.call.sender.mmsi, whole.ok) == (Verdict.CUT, "440123456", True)
+
+
+@pytest.mark.parametrize("band", Band)
+def test_an_alert_is_heard_straight_after_a_call_that_broke_off(band):
+    alert, gap = tones(spelt(slots(ALERT)), band), np.zeros(30 * band.bit_clocks)
+    whole = tones(spelt(slots(CALL)), band)
+    # Every place in a pair of symbols, and in a bit.
+    ends = np.linspace(150, 630, 24 if band is Band.VHF else 7) * band.bit_clocks
+    audio = np.concatenate([x for end in ends for x in (whole[: int(end)], alert, gap)])
+    received = receive(audio, Monitor(Tuning(band)))
+    assert bodies(received).count(ALERT) == len(ends)
+    broken = [list(got.symbols[:7]) for got in received if list(got.symbols) != ALERT]
+    assert broken == [CALL[:7]] * len(broken)
+    assert len(broken) >= sum(ends > 340 * band.bit_clocks)
+
+
+@pytest.mark.parametrize("band", Band)
+def test_an_alert_is_heard_over_a_weaker_call_which_is_shown_damaged(band):
+    alert = tones(spelt(slots(ALERT)), band, 1706)
+    weaker = np.pad(0.25 * tones(spelt(slots(CALL)), band), (0, len(alert)))
+    starts = [int(bit * band.bit_clocks) for bit in (350.5, 411.2, 480.8)]
+    parts = [weaker + np.pad(alert, (at, len(weaker) - len(alert) - at)) for at in starts]
+    assert bodies(receive(np.concatenate(parts), Monitor(Tuning(band)))) == [None, ALERT] * 3
+
+
+def test_digits_that_look_like_a_phasing_do_not_end_their_own_call():
+    call = individual(to="201920212")
+    assert call[3:6] == [127 - symbol for symbol in (108, 107, 106)]
+    [got] = calls(spelt(changed(slots(call), {16: 88})))
+    assert (got.ok, list(got.symbols)) == (True, call)
 
 
 def test_noise_that_opens_like_an_expansion_does_not_hide_the_next_call():

@@ -14,9 +14,12 @@ _NUMBER_BITS = 3
 _NUMBER_MASK = (1 << _NUMBER_BITS) - 1
 _MASKS = Table(1 << number for number in range(1 << _NUMBER_BITS))
 _BEYOND = 1 << 14  # any key, and any cost
+# Loops over tuples are written out in full. On VHF that buys the time to go on hunting.
+_EACH_BIT, _EACH_COUNT = tuple(range(air.SYMBOL_BITS)), tuple(range(air.VALUE_BITS + 1))
 
 _LEAD_BITS = 48  # the furthest ahead that `lag` is asked about
-_TOLERABLE_LAG = 140  # any more, and the modem's history could be overwritten before it is read
+_TOLERABLE_LAG = 80  # any more, and the hunter could take it beyond the end of the modem's history
+_WARY_PAIRS = 2
 
 
 class Grade(IntEnum):
@@ -42,7 +45,7 @@ class Combiner(Routines):
     def next_symbol(self) -> int:
         """The next symbol, laid out as `interface.Symbol`."""
         dx = self.place - air.REPEAT_BITS
-        grade = self.weigh(dx, self.place)
+        grade = first_grade = self.weigh(dx, self.place)
         symbol = self.best
         doubt = 0 if grade else self.rival
         # The sum is best in steady noise. A crash of static on one copy spoils it, though, and then
@@ -53,6 +56,8 @@ class Combiner(Routines):
                     doubt = self.best ^ symbol if grade else 0
                     symbol = self.best
                     grade = Grade.FAIR
+        if doubt or not first_grade:
+            self.hunter.wary = max(self.hunter.wary, _WARY_PAIRS)
         self.place += air.PAIR_BITS
         return doubt * air.VALUES + symbol
 
@@ -67,7 +72,7 @@ class Combiner(Routines):
             if self.lag(second) >= air.SYMBOL_BITS:
                 break
         put(self.modem.seek, first)
-        for number in range(air.SYMBOL_BITS):
+        for number in _EACH_BIT:
             self.values[number] = take(self.modem.history)
         put(self.modem.seek, second)
         bar = (self.add_and_sort() >> 2) * 3 >> 4
@@ -107,7 +112,7 @@ class Combiner(Routines):
         """
         least = next_least = _BEYOND
         value_cost = symbol = 0
-        for ones in range(air.VALUE_BITS + 1):
+        for ones in _EACH_COUNT:
             # The check bits are those of `ones` inverted; what all words share is left out.
             cost = value_cost
             if ones & 4:

@@ -12,7 +12,7 @@ _EOS = tuple(air.Eos)
 _MOST_DOUBTS = 4
 _MOST_DOUBTS_TO_REPAIR = 2
 # Each doubtful symbol adds two and each other takes one away; noise is doubtful two times in three.
-_TOO_MUCH_TROUBLE = 10
+_LOOSENING_TROUBLE, _TOO_MUCH_TROUBLE = 4, 10
 
 
 class Framer(Routines):
@@ -23,13 +23,15 @@ class Framer(Routines):
     doubts: int
     doubted_bits: int
     wanted: int
+    replaced: int  # another call's phasing has been found
 
     def __init__(self, host: Host, combiner: Combiner) -> None:
         self.host, self.combiner = host, combiner
         self.symbols = Array(LONGEST)
 
     def receive(self) -> None:
-        """Follow a call from its first symbol, and leave the combiner at the pair after it."""
+        """Follow a call from its first symbol until it ends, fades or is `replaced`."""
+        self.replaced = 0
         first = self.combiner.next_symbol()
         specifier = self.combiner.next_symbol()
         seen_twice = not (first ^ specifier) & _VALUE
@@ -81,6 +83,11 @@ class Framer(Routines):
                 trouble += 2
             elif trouble:
                 trouble -= 1
+            # If the call has gone, the bit timer must be free to catch the next one.
+            self.combiner.modem.locked = trouble < _LOOSENING_TROUBLE
+            self.replaced = self.combiner.hunter.keep_up(self.combiner.place - air.SYMBOL_BITS)
+            if self.replaced:
+                return Verdict.CUT
             if self.ends_the_call(previous):
                 return self.judge()
             if trouble >= _TOO_MUCH_TROUBLE or self.length == LONGEST:

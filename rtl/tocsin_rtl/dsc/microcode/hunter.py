@@ -23,6 +23,7 @@ _RX_VOTE = air.DX_PHASING_SLOTS + 1
 _FEWEST_VOTES = _RX_VOTE + 2
 _TWO_RX_ALONE = 2 * _RX_VOTE
 _AFTER_LAST_DX = (len(air.RX_PHASING) - air.DX_PHASING_SLOTS) * air.PAIR_BITS + air.SYMBOL_BITS
+FOR_EVER = -1
 
 
 class Hunter(Routines):
@@ -30,8 +31,14 @@ class Hunter(Routines):
 
     Each phasing symbol votes for the bits at which the phasing could end, with the sign of its
     polarity. So the search costs the same small time for every bit: about 50 clocks.
+
+    On VHF there is no time to search and to follow a call as well. But a call that another has
+    replaced stops making sense, so while one is followed the search runs only when it is `wary`.
     """
 
+    now: int  # the next bit to look at
+    wary: int  # for how many more pairs of symbols
+    following: int
     polarity: int  # of the last phasing found: 1, or -1 if the tones are swapped
     word: int  # the last ten bits
     dots: int
@@ -44,19 +51,29 @@ class Hunter(Routines):
         for place in range(DEPTH):
             self.votes[place] = 0
 
-    def find(self, now: int) -> int:
-        """Search from bit `now`, and return the first bit after a phasing."""
-        put(self.modem.seek, now)
-        while True:
+    def keep_up(self, end: int) -> bool:
+        """A call has been followed up to bit `end`. Says whether another has taken its place."""
+        self.watch.hold()
+        end &= DEPTH - 1
+        if self.wary:
+            self.wary -= 1
+            return self.find(end)
+        self.now = end
+        return False
+
+    def find(self, end: int) -> bool:
+        """Search up to bit `end`, or for ever. If it finds a phasing, `now` is the bit after."""
+        put(self.modem.seek, self.now)
+        while self.now != end:
             if self.transmitter.host.queue.valid:  # cheaper than a call that finds nothing to do
                 self.transmitter.serve()
-            now = now + 1 & DEPTH - 1
+            self.now = self.now + 1 & DEPTH - 1
             self.word = (take(self.modem.history) & _SIGN) + self.word >> 1
             if self.word not in _DOT_WORDS:
                 self.modem.o.dots = self.dots = 0
                 if _ONES_WANTED[self.word >> HALF_BITS] == ONES[self.word & HALF_MASK]:
-                    self.watch.note_symbol(now)
-                    self.vote(now)
+                    self.watch.note_symbol(self.now)
+                    self.vote()
             elif self.dots < _MORE_DOTS:
                 self.dots += 1
             else:
@@ -65,10 +82,11 @@ class Hunter(Routines):
             self.watch.timer -= 1
             if not self.watch.timer:
                 self.watch.expire()
-            if self.votes[now] and self.is_elected(now):
-                return now
+            if self.votes[self.now] and self.is_elected(self.now):
+                return True
+        return False
 
-    def vote(self, now: int) -> None:
+    def vote(self) -> None:
         weight = 1
         symbol = self.word & air.VALUES - 1
         if symbol < air.VALUES // 2:
@@ -84,22 +102,29 @@ class Hunter(Routines):
         else:
             return
         while count:
-            end = now + ahead & DEPTH - 1
+            end = self.now + ahead & DEPTH - 1
             self.votes[end] += weight
+            if abs(self.votes[end]) >= _FEWEST_VOTES:
+                self.wary = len(air.RX_PHASING)
             ahead += air.PAIR_BITS
             count -= 1
 
     def is_elected(self, now: int) -> bool:
         score = self.votes[now]
         self.votes[now] = 0
-        self.polarity = score >> WORD.width - 1 | 1
-        score *= self.polarity
+        polarity = score >> WORD.width - 1 | 1
+        score *= polarity
         if score < _FEWEST_VOTES or score == _TWO_RX_ALONE:
+            return False
+        # A call's own digits can look like three symbols of a phasing that is upside down.
+        if self.following and polarity != self.polarity and score <= 3 * _RX_VOTE:
             return False
         # One RX symbol misread as another makes a quorum with the DX symbols, whole pairs too soon.
         for _ in range(len(air.RX_PHASING) - 1):
             now = now + air.PAIR_BITS & DEPTH - 1
-            if score < self.votes[now] * self.polarity:
+            if score < self.votes[now] * polarity:
                 return False
             self.votes[now] = 0
+        self.polarity = polarity
+        self.wary = 0
         return True

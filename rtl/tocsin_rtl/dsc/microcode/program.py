@@ -1,13 +1,12 @@
-"""The DSC program: it hunts, follows a call, and hunts again, sending all the while if asked."""
+"""The DSC program: it hunts, follows calls, and sends all the while if asked."""
 
 from tocsin_rtl.dsc import air
 from tocsin_rtl.dsc.microcode.combiner import Combiner
 from tocsin_rtl.dsc.microcode.framer import Framer
-from tocsin_rtl.dsc.microcode.hunter import Hunter
+from tocsin_rtl.dsc.microcode.hunter import FOR_EVER, Hunter
 from tocsin_rtl.dsc.microcode.transmitter import Transmitter
 from tocsin_rtl.dsc.microcode.watch import DWELL_BITS, Watch
-from tocsin_rtl.fsk.history import DEPTH
-from tocsin_rtl.fsk.modem import Modem
+from tocsin_rtl.fsk.modem import Lock, Modem
 from tocsin_rtl.sequencer.microcode import Host, Program
 
 
@@ -27,13 +26,13 @@ class Dsc(Program):
     def run(self) -> None:
         self.watch.start()
         self.hunter.start()
-        now = 0
         while True:
+            if not self.framer.replaced:
+                self.datapath.locked = self.hunter.following = 0
+                self.hunter.find(FOR_EVER)
             # A pair's DX slot comes before the RX slot to which the combiner points.
-            self.combiner.place = self.hunter.find(now) + air.SYMBOL_BITS
-            self.datapath.locked = 1
+            self.combiner.place = self.hunter.now + air.SYMBOL_BITS
+            self.datapath.locked = self.hunter.following = Lock.STREAM
             self.watch.hold()
             self.framer.receive()
-            self.datapath.locked = 0
             self.watch.timer = DWELL_BITS
-            now = self.combiner.place - air.SYMBOL_BITS & DEPTH - 1
