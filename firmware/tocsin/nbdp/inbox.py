@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from itertools import islice
 from pathlib import Path
@@ -35,8 +35,8 @@ class Store:
 
     def add(self, telex: Telex, when: datetime) -> None:
         """It never waits: what cannot be stored now is stored as soon as it can be."""
-        row = (_stamp(when), str(telex.header), telex.complete, telex.error_rate, telex.text)
-        self._backlog.add(row)
+        rate = (telex.lost + telex.unsure) / max(1, len(telex.text))
+        self._backlog.add((_stamp(when), str(telex.header), telex.complete, rate, telex.text))
 
     def has_good_copy(self, header: Header, since: datetime) -> bool:
         """While the file cannot be read, a message is shown again rather than missed."""
@@ -51,13 +51,17 @@ class Store:
 
     def latest(self, count: int) -> list[tuple[datetime, Telex]]:
         """The last `count` messages, oldest first."""
-        query = "SELECT number, received, identity, complete, text FROM messages ORDER BY 1 DESC"
+        query = "SELECT number, received, identity, complete, error_rate, text FROM messages"
+        query += " ORDER BY 1 DESC"
         with self._file.open() as database:
             return list(islice(self._file.readable(database.execute(query), _entry), count))[::-1]
 
 
-def _entry(_: int, received: str, identity: str, whole: int, text: str) -> tuple[datetime, Telex]:
+def _entry(
+    _: int, received: str, identity: str, whole: int, rate: float, text: str
+) -> tuple[datetime, Telex]:
     telex = Telex(TelexMode.NAVTEX, text, bool(whole), header=Header.parse(identity))
+    telex = replace(telex, unsure=max(0, round(rate * len(text)) - telex.lost))
     telex.to_json()  # it must make sense now, and not fail half way through a listing
     return datetime.fromisoformat(received), telex
 

@@ -24,6 +24,8 @@ from tocsin_rtl.nbdp.interface import CONFIDENCE_UNIT, Kind
 
 MAX_SIGNALS = 20_000  # a station that never stops is delivered in parts of about 45 minutes
 _SOLID_SIGNALS = 5  # so many good ones in a row are not noise
+# The confidence below which a signal is too often wrong. The sensitivity benchmark sets it.
+_SOUND = 5
 
 _Heard = tuple[int, int]  # a signal and its confidence
 
@@ -113,15 +115,19 @@ class Listener(Receiver[Telex]):
         if selective:
             to, heard = _split_call(heard)
             if (body := self._text(heard, clean_end)).strip():
-                yield Telex(TelexMode.SELECTIVE, body, complete, to)
+                yield Telex(TelexMode.SELECTIVE, body, complete, to, unsure=sum(_unsure(heard)))
             return
-        for piece in navtex.pieces(self._text(heard, clean_end)):
+        by_line, line = _unsure(heard), 0
+        for number, piece in enumerate(navtex.pieces(self._text(heard, clean_end))):
+            unsure = sum(by_line[line : line + piece.rstrip("\n").count("\n") + 1])
+            line += piece.count("\n")
             if not piece.lstrip().startswith(navtex.START):
-                yield Telex(TelexMode.FEC, piece, complete)
+                adrift = not (number or phased or _opens_with_a_shift(heard))
+                yield Telex(TelexMode.FEC, piece, complete, unsure=unsure, case_unknown=adrift)
                 continue
             header = Header.of(piece)
             whole = header is not None and piece.rstrip().endswith(navtex.END)
-            telex = Telex(TelexMode.NAVTEX, piece, whole, header=header)
+            telex = Telex(TelexMode.NAVTEX, piece, whole, header=header, unsure=unsure)
             if objection := self.inbox.objection(telex):
                 log.warning("not shown: %s", objection)
             else:
@@ -147,6 +153,22 @@ def _solid(heard: Sequence[_Heard]) -> list[range]:
             runs.append(run)
         start = run.stop
     return runs
+
+
+def _unsure(heard: Sequence[_Heard]) -> list[int]:
+    """For each line, how many of its signals were read with too little margin."""
+    counts = [0]
+    for signal, confidence in heard:
+        counts[-1] += 0 < confidence < _SOUND
+        if signal == air.LF and confidence:
+            counts.append(0)
+    return counts
+
+
+def _opens_with_a_shift(heard: Sequence[_Heard]) -> bool:
+    """Whether a shift comes before the first signal that is one thing in letters, another not."""
+    telling = (s for s, _ in heard if s in text.SHIFTS or s in text.LETTER_OF)
+    return next(telling, air.LTRS) in text.SHIFTS
 
 
 def _split_call(heard: list[_Heard]) -> tuple[Identity | None, list[_Heard]]:

@@ -21,7 +21,9 @@ class Telex:
     """One broadcast, NAVTEX message or turn of a link. `*` stands for each lost character.
 
     `complete` says that its end was heard. `in_doubt` says that a block of a link's turn may be
-    missing or doubled, which leaves no mark.
+    missing or doubled, which leaves no mark. Nor do a broadcast's `unsure` signals, which were read
+    with little margin and may be wrong. With `case_unknown` it was joined after its last shift, so
+    its first letters may stand for figures.
     """
 
     mode: TelexMode
@@ -31,6 +33,8 @@ class Telex:
     sender: Identity | None = None
     header: Header | None = None
     in_doubt: bool = False
+    unsure: int = 0
+    case_unknown: bool = False
 
     @property
     def lost(self) -> int:
@@ -42,7 +46,9 @@ class Telex:
 
     @property
     def ok(self) -> bool:
-        return self.complete and not self.lost and not self.in_doubt
+        return self.complete and not (
+            self.lost or self.in_doubt or self.unsure or self.case_unknown
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -52,6 +58,8 @@ class Telex:
             "complete": self.complete,
             "lost": self.lost,
             "in_doubt": self.in_doubt,
+            "unsure": self.unsure,
+            "case_unknown": self.case_unknown,
             "from": self.sender and str(self.sender),
             "to": self.to and str(self.to),
             **(self.header.to_json() if self.header else {}),
@@ -64,6 +72,8 @@ class Telex:
         heading += [f"to {self.to}"] if self.to else []
         heading += [] if self.complete else ["(its end was not heard)"]
         heading += ["(a block may be missing or doubled)"] * self.in_doubt
+        heading += [f"({self.unsure} of its characters may be wrong)"] * bool(self.unsure)
+        heading += ["(its first letters may be figures)"] * self.case_unknown
         # Indented, a line of received text cannot pass for a heading.
         lines = self.text.replace("\r", "").strip("\n").split("\n")
         return "\n".join([" ".join(heading), *(f"    {line}" for line in lines)])

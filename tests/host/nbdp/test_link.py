@@ -35,6 +35,11 @@ def test_delay_and_noise(conditions, called):
     check(conditions, called=called)
 
 
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_weak_link_adds_up_repeats_until_they_can_be_believed(seed):
+    assert check(Conditions(27, 0.01, seed=seed), TEXT * 2).repeats > 5
+
+
 def test_clock_error_never_builds_up():
     # As much drift as 60 ppm makes in ten minutes.
     assert check(Conditions(ppm=-1000), TEXT * 7, REPLY * 7).repeats == 0

@@ -37,3 +37,21 @@ def test_both_sides_are_printed_once(swap):
 def test_a_block_that_only_the_monitor_missed_is_marked():
     text = [("LTRS A B", "CS2"), ("C D E", "CS1"), ("", "CS2"), ("I J K", "CS1")]
     assert heard(OPENING + text + END) == [("ABCDE***IJK", False)]
+
+
+@pytest.mark.parametrize(
+    ("blocks", "shown"),
+    [
+        (["C D E", "F G H", "I J K"], ("ABCDEFGHIJK", True)),
+        (["C D E", "", "I J K"], ("ABCDE***IJK", False)),
+        (["C D E", "F G H", ""], ("ABCDEFGH***", False)),
+        (["C D E", "", "C D E", "I J K"], ("ABCDEIJK", True)),
+    ],
+)
+def test_with_only_the_sender_heard_a_missed_block_counts_as_lost(blocks, shown):
+    cycles = [(block, "") for block in ["β β β"] * 3 + ["LTRS A B", *blocks, END[0][0]]]
+    assert heard(cycles) == [shown]
+
+
+def test_a_call_that_is_joined_at_its_last_block_is_not_text():
+    assert heard([*OPENING[2:], ("LTRS A B", "CS2"), ("C D E", "CS1"), *END]) == [("ABCDE", True)]

@@ -64,6 +64,12 @@ def test_stored_text_stays_text(tmp_path):
     assert Store(tmp_path / "log").latest(5) == [(NOON, telex)]
 
 
+def test_the_log_remembers_that_a_message_was_unsure(tmp_path):
+    unsure = Telex(TelexMode.NAVTEX, "ZCZC XA01\nB*OY\nNNNN", header=Header.parse("XA01"), unsure=2)
+    Store(tmp_path / "log").add(unsure, datetime.now(UTC))
+    assert Store(tmp_path / "log").latest(1)[0][1] == unsure
+
+
 def test_another_file_or_version_is_refused_and_left_alone(tmp_path):
     (tmp_path / "notes").write_text("my notes " * 99)
     with pytest.raises(TocsinError, match="cannot use the log"):

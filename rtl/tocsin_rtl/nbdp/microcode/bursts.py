@@ -8,7 +8,7 @@ from tocsin_rtl.sequencer.microcode import Routines
 # A block shifted by a few bits is often valid too, so the best within this time is taken.
 HOLD = 5 * BIT
 _COMMON = (as_scanned(air.BETA), as_scanned(air.RQ))
-_SPREAD = 3  # noise is seldom so even for so long
+_SPREAD = 4  # noise is seldom so even for so long
 
 
 class BlockFinder(Routines):
@@ -42,10 +42,10 @@ class BlockFinder(Routines):
         The lead is the longer, so of two that fit alike the later wins, unless one ends in a signal
         that links are full of.
         """
-        merit = self.ear.weakest(BLOCK, _SPREAD)
-        if (self.ear.bits if sign > 0 else ~self.ear.bits) & air.ALL_BITS in _COMMON:
-            merit <<= 2
-        if merit > (self.best >> 1 if self.ear.at - self.end > BIT // 2 else self.best):
-            self.best = merit
+        to_beat = self.best >> 1 if self.ear.at - self.end > BIT // 2 else self.best
+        common = (self.ear.bits if sign > 0 else ~self.ear.bits) & air.ALL_BITS in _COMMON
+        merit = self.ear.weakest(BLOCK, _SPREAD, to_beat >> 2 if common else to_beat)
+        if merit:
+            self.best = merit << 2 if common else merit
             self.end = self.ear.at
             self.sign = sign

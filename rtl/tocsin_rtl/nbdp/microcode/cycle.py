@@ -2,14 +2,16 @@
 
 from typing import Any
 
+from tocsin_rtl.fsk.modem import Lock
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.interface import Kind
-from tocsin_rtl.nbdp.microcode.ear import CYCLE, SIGNAL, Ear
+from tocsin_rtl.nbdp.microcode.ear import BIT, CYCLE, SIGNAL
 from tocsin_rtl.nbdp.microcode.identities import Blocks
+from tocsin_rtl.nbdp.microcode.reader import Reader
 from tocsin_rtl.sequencer.microcode import Host, Routines, put
 
 TURNAROUND = 7  # samples from the end of the master's burst to the slave's reply: 9 ms
-# So many make a fade, in which the ear's idea of the station's level sinks towards the noise.
+# So many make a fade, in which the reader's idea of the station's level sinks towards the noise.
 # Fewer would slow a link that is merely weak.
 _FADE_MISSES = 6
 FOR_MODEM = 0xFF  # turns a signal into the modem's word, where Y is 1, with a 1 above it
@@ -26,13 +28,13 @@ class Cycle(Routines):
     own: int
     other: int
     repeats: int
-    adding: int  # the block now due has been heard before, mutilated
     misses: int  # mutilated bursts in a row
 
-    def __init__(self, host: Host, modem: Any, ear: Ear, blocks: Blocks) -> None:
+    def __init__(self, host: Host, modem: Any, reader: Reader, blocks: Blocks) -> None:
         self.host = host
         self.modem = modem
-        self.ear = ear
+        self.reader = reader
+        self.ear = reader.ear
         self.blocks = blocks
 
     def transmit(self, count: int) -> None:
@@ -50,17 +52,20 @@ class Cycle(Routines):
         """
         self.other += CYCLE
         start = self.other if self.master else self.other - count * SIGNAL
-        first = self.ear.receive(start, count, self.adding)
-        self.adding = self.modem.locked = 0
-        if not first or (count > 1 and self.blocks.count(0)):
+        self.ear.sample(start + BIT)
+        self.modem.hold = 0
+        first = self.reader.read(start, count)
+        self.modem.hold = 1
+        self.modem.locked = 0
+        if not first:
             self.misses += 1
             return 0
         if self.misses >= _FADE_MISSES:
             self.misses = _FADE_MISSES - 1
             return 0
         self.misses = 0
-        self.modem.locked = 1
-        self.other += self.ear.correction()
+        self.modem.locked = Lock.BURSTS
+        self.other += self.reader.correction(count)
         return first
 
     def offer_block(self) -> int:

@@ -8,10 +8,11 @@ from tocsin_rtl.sequencer.microcode import Routines, Table
 _PLACE_BITS = 3
 _PLACE = (1 << _PLACE_BITS) - 1
 _HIGHEST = 0x3FFF
+LARGEST_VALUE = _HIGHEST >> _PLACE_BITS
 
 
 class Decision(Routines):
-    """The three lowest values are the Ys. Offer them one at a time, each within +-2047.
+    """The three lowest values are the Ys. Offer them one at a time, each within LARGEST_VALUE.
 
     `margin` is then the gap between the highest Y and the lowest B, which is twice `mean` for a
     perfect signal and near zero for a mutilated one. `fit` is the correlation with the signal.

@@ -75,7 +75,7 @@ class FecReceiver(Routines):
             elif self.pairs_left:
                 self.pairs_left -= 1
             # A poor score may mean that the bit timer is slipping, so let it hunt for the rate.
-            self.modem.locked = self.alignment.score() > LOCK and not self.settling
+            self.modem.locked = self.alignment.score() > 0 and not self.settling
             if self.pairs_left:
                 self.settling = max(self.settling - 1, 0)
                 self._decide(1 if self.alignment.best < PAIR_BITS else -1)
@@ -107,6 +107,7 @@ class FecReceiver(Routines):
             self.host.report(Kind.PHASING, 0)
             return
         confidence = 0
+        self.decision.margin += self.decision.mean >> 4  # so as to round
         while present and confidence < SURE:
             self.decision.margin -= self.decision.mean + 7 >> 3
             if self.decision.margin < 0:

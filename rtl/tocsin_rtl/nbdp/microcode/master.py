@@ -4,13 +4,13 @@ from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import BLOCK_SIGNALS, CS1, CS2, CS3, CS4, CS5, RQ
 from tocsin_rtl.nbdp.interface import Outcome, Setting
 from tocsin_rtl.nbdp.microcode.cycle import Cycle
-from tocsin_rtl.nbdp.microcode.ear import BIT, BLOCK, CYCLE, SIGNAL, STRIDE, Ear, as_scanned
+from tocsin_rtl.nbdp.microcode.ear import BIT, BLOCK, CYCLE, SIGNAL, STRIDE, as_scanned
 from tocsin_rtl.nbdp.microcode.identities import LONG_ROWS, ROW, SHORT_ROWS, Blocks
 from tocsin_rtl.nbdp.microcode.traffic import Traffic
 from tocsin_rtl.sequencer.microcode import SETTINGS, Routines
 
 _REPLIES = tuple(map(as_scanned, (CS1, CS2, CS3, CS4, CS5)))
-_SPREAD = 4
+_SPREAD = 5
 _PAUSE = CYCLE - BLOCK - 2 * BIT  # the rest is for making up our mind
 _UNANSWERED = 0  # identification faded, or the CS4 was noise: the call goes on
 _UNANSWERED_TRIES = 4  # of its first block
@@ -22,16 +22,16 @@ class Master(Routines):
     left: int  # cycles for which to go on calling
     known: int  # we have sent the end of identification, so the slave may hold the link as made
 
-    def __init__(self, ear: Ear, cycle: Cycle, blocks: Blocks, traffic: Traffic) -> None:
-        self.ear = ear
+    def __init__(self, cycle: Cycle, blocks: Blocks, traffic: Traffic) -> None:
+        self.ear, self.reader = cycle.ear, cycle.reader
         self.cycle = cycle
         self.blocks = blocks
         self.traffic = traffic
 
     def call(self) -> int:
         """Set up a link and run it. Gives its `Outcome`."""
-        self.cycle.master = self.ear.sign = 1
-        self.rephasing = self.ear.lenient = 0
+        self.cycle.master = self.reader.sign = 1
+        self.rephasing = 0
         self.cycle.own = self.ear.clock() + BIT + BLOCK - CYCLE
         self.traffic.begin()
         while True:
@@ -81,16 +81,19 @@ class Master(Routines):
             self.ear.scan()
             noise += abs(self.ear.value) >> 2
             if passed >= SIGNAL and self.ear.bits & air.ALL_BITS in _REPLIES:
-                weakest = self.ear.weakest(SIGNAL, _SPREAD)
-                if weakest > best:
+                weakest = self.ear.weakest(SIGNAL, _SPREAD, best)
+                if weakest:
                     best = weakest
                     start = self.ear.at - SIGNAL
         # Its weakest bit must be above the pause's mean, with a little to spare.
         if best <= noise >> 4:
             return 0
+        reply = self.reader.read_afresh(start, 1)
+        self.reader.careful = 1
         self.cycle.other = start
-        self.ear.usual = best
-        return self.ear.receive(start, 1, 0)
+        self.reader.votes = self.reader.lateness * 3  # the search is coarse, so correct it at once
+        self.cycle.other += self.reader.correction(1)
+        return reply
 
     def _identify(self) -> int:
         checksum = Setting.CALLED + air.LONG_IDENTITY
@@ -101,7 +104,8 @@ class Master(Routines):
                 reply = self.cycle.offer_block()
                 if reply == SETTINGS[checksum]:
                     break
-                if not reply:
+                # Noise must not pass for a wrong checksum.
+                if not reply or not self.reader.was_plain():
                     silences += 1
                     if not row and not wrongs and silences == _UNANSWERED_TRIES:
                         return _UNANSWERED

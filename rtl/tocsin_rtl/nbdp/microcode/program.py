@@ -15,6 +15,7 @@ from tocsin_rtl.nbdp.microcode.fec_sender import FecSender
 from tocsin_rtl.nbdp.microcode.identities import END_ROW, Blocks
 from tocsin_rtl.nbdp.microcode.master import Master
 from tocsin_rtl.nbdp.microcode.monitor import PATIENCE, Monitor
+from tocsin_rtl.nbdp.microcode.reader import Reader
 from tocsin_rtl.nbdp.microcode.slave import NOT_LINKED, Slave
 from tocsin_rtl.nbdp.microcode.traffic import Traffic
 from tocsin_rtl.sequencer.microcode import SETTINGS, Host, Program, take
@@ -31,13 +32,14 @@ class Nbdp(Program):
         super().__init__(host, modem)
         decision, weigher = Decision(), Weigher()
         self.blocks = blocks = Blocks()
-        self.ear = ear = Ear(modem, decision, blocks)
-        cycle = Cycle(host, modem, ear, blocks)
+        self.ear = ear = Ear(modem)
+        self.reader = reader = Reader(ear, decision, blocks)
+        cycle = Cycle(host, modem, reader, blocks)
         traffic = Traffic(host, cycle, blocks)
         self.finder = BlockFinder(ear, weigher)
-        self.master = Master(ear, cycle, blocks, traffic)
-        self.slave = Slave(host, ear, cycle, blocks, traffic)
-        self.monitor = Monitor(host, ear, blocks)
+        self.master = Master(cycle, blocks, traffic)
+        self.slave = Slave(host, cycle, blocks, traffic)
+        self.monitor = Monitor(host, reader, blocks)
         self.receiver = FecReceiver(host, modem, decision, Alignment(weigher))
         self.sender = FecSender(host, modem, self.receiver)
 
@@ -52,7 +54,7 @@ class Nbdp(Program):
                 outcome = self.master.call()
                 if outcome in (Outcome.NO_ANSWER, Outcome.BUSY):
                     self.rest = air.CALL_CYCLES * air.CYCLE_BITS
-                self.datapath.locked = 0
+                self.datapath.locked = self.datapath.hold = 0
                 self.host.report(Kind.ENDED, outcome)
             elif order in (Order.COLLECTIVE, Order.SELECTIVE):
                 self.sender.broadcast(order == Order.SELECTIVE)
@@ -60,7 +62,6 @@ class Nbdp(Program):
     def _stand_by(self) -> None:
         """Until the host has an order that may be carried out."""
         self.ear.skip()
-        self.ear.lenient = not self.receiver.has_identity()
         while self.rest or not self.host.queue.valid:
             if self.receiver.poll():
                 self._count_bit()
@@ -84,24 +85,22 @@ class Nbdp(Program):
         if self.monitor.following == PATIENCE:
             self.ear.scan()
         elif self.finder.step() and not self.monitor.is_expected(self.finder.end):
-            self._block_found()
-            self.ear.skip()
+            self.reader.sign = self.finder.sign
+            if self.reader.read_afresh(self.finder.end - BLOCK, air.BLOCK_SIGNALS):
+                self._block_found()
+                self.ear.skip()
         if self.monitor.stray_sign:
             self.monitor.step()
 
     def _block_found(self) -> None:
-        self.ear.usual = 0
-        self.ear.sign = self.finder.sign
-        self.ear.receive(self.finder.end - BLOCK, air.BLOCK_SIGNALS, 0)
-        if self.ear.lenient:
-            if not self.blocks.count(0):
-                self.monitor.found(self.finder.sign, self.finder.end)
+        if not self.receiver.has_identity():
+            self.monitor.found(self.finder.sign, self.finder.end)
             return
         row = self.slave.row_heard()
         if row == END_ROW or self.finder.sign < 0:
             return
         outcome = self.slave.answer(row, self.finder.end)
-        self.datapath.locked = 0
+        self.datapath.locked = self.datapath.hold = 0
         if outcome == Outcome.TIMED_OUT and SETTINGS[Setting.REPHASE]:
             self.slave.rephasing = 1
             self.rest = air.REPEAT_CYCLES * air.CYCLE_BITS

@@ -4,7 +4,6 @@ from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import ALPHA, BLOCK_SIGNALS, CS1, CS4, CS5, RQ
 from tocsin_rtl.nbdp.interface import Kind, Setting
 from tocsin_rtl.nbdp.microcode.cycle import Cycle
-from tocsin_rtl.nbdp.microcode.ear import Ear
 from tocsin_rtl.nbdp.microcode.identities import END_ROW, LONG_ROWS, ROW, SHORT_ROWS, Blocks
 from tocsin_rtl.nbdp.microcode.traffic import Traffic
 from tocsin_rtl.sequencer.microcode import SETTINGS, Array, Host, Routines
@@ -18,11 +17,8 @@ class Slave(Routines):
     rephasing: int
     long: int  # the link was made by a 7-signal call
 
-    def __init__(
-        self, host: Host, ear: Ear, cycle: Cycle, blocks: Blocks, traffic: Traffic
-    ) -> None:
+    def __init__(self, host: Host, cycle: Cycle, blocks: Blocks, traffic: Traffic) -> None:
         self.host = host
-        self.ear = ear
         self.cycle = cycle
         self.blocks = blocks
         self.traffic = traffic
@@ -56,6 +52,7 @@ class Slave(Routines):
         if self.rephasing and long != self.long:
             return NOT_LINKED
         self.long = long
+        self.cycle.reader.careful = 1
         if long and not self._identify():
             return NOT_LINKED
         if not self.rephasing:

@@ -43,7 +43,7 @@ class Traffic(Routines):
         A master starts with the `control` signal that ended its phasing, and a slave with 0.
         """
         self.host.report(Kind.LINKED, self.cycle.master)
-        self.cycle.repeats = self.unstarted = 0
+        self.cycle.repeats = self.cycle.reader.copies = self.unstarted = 0
         self.claiming |= self.sending & ~self.cycle.master
         outcome = self._send(control) if self.cycle.master else CHANGED_OVER
         while outcome == CHANGED_OVER:
@@ -137,7 +137,6 @@ class Traffic(Routines):
                 return Outcome.CLOSED_BY_OTHER
             if self.cycle.repeated_too_often():
                 return Outcome.TIMED_OUT
-            self.cycle.adding = self.blocks.count(0)
 
     def _prompt(self) -> None:
         """Some stations start their turn only on CS1, so every other RQ changes what we ask for.
