@@ -4,7 +4,7 @@ Full correction lets 4.4 % of random words through BCH-1 and 18 % through BCH-2,
 needed it must have something else to speak for it.
 """
 
-from collections import OrderedDict
+from collections import OrderedDict, deque
 from dataclasses import dataclass, field, replace
 
 from tocsin.beacon import t001
@@ -56,10 +56,14 @@ class Report:
 
 
 class Judge:
-    """It remembers recent codewords, since one that comes twice by different errors is no fluke."""
+    """It remembers recent codewords, since one that comes twice by different errors is no fluke.
+
+    Nor is one that equals a codeword already believed, however poor its sync word.
+    """
 
     def __init__(self) -> None:
         self._seen: OrderedDict[tuple[int, int], list[int]] = OrderedDict()
+        self._believed: deque[tuple[bool | None, int]] = deque(maxlen=_REMEMBERED)
 
     def verdict(self, report: Report) -> Beacon | None:
         """The message, damaged or not; or None if it was only noise."""
@@ -74,13 +78,18 @@ class Judge:
         sync_errors = min(distance, _FRAME_SYNC_BITS - distance)
         framed = sync_errors == 0
         seconded = any(check.status in (Status.GOOD, Status.CORRECTED) for check in others)
-        if first.passed and sync_errors > 1:
+        key = frame.self_test, frame.bits.get(first.word.first, first.word.last)
+        if first.passed and key in self._believed:
+            is_message = True
+        elif first.passed and sync_errors > 1:
             # The codes are cyclic, so a message that is read a few bits early may still pass.
             first, is_message = replace(first, status=Status.DOUBTFUL), seconded
         elif first.passed:
             is_message = not first.corrected or (is_burst + framed + seconded >= 2)
         else:
             is_message = is_burst and framed and weak <= _PLAINLY_THERE
+        if is_message and first.passed and key not in self._believed:
+            self._believed.append(key)
         return Beacon(frame, (first, *others)) if is_message else None
 
     def _check(self, report: Report, bits: Bits, word: air.Protected) -> Check:

@@ -1,16 +1,17 @@
 """T.001's phase modulation, as I/Q or on an audio carrier."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from tocsin_rtl.beacon import air
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.core import FULL_SCALE, SAMPLE
+from tocsin_rtl.lookup import table
 
 # In fortieths of a turn the deviation is a whole number, to within 0.0005 rad.
 TURN = 40
@@ -19,13 +20,6 @@ _DEVIATION = round(air.DEVIATION_RADIANS / math.tau * TURN)
 # The angle at each clock of an edge, which eases in and out and takes 130 us from end to end.
 _EDGE = (-7, -6, -5, -4, -2, 0, 2, 4, 5, 6, 7)
 _REST = _EDGE.index(0)
-
-
-def _table(values: Iterable[int], index: Value, width: int) -> Value:
-    """A small ROM in logic, one truth table for each bit."""
-    words = list(values)
-    columns = (sum((w >> bit & 1) << n for n, w in enumerate(words)) for bit in range(width))
-    return Cat(Const(column, 1 << len(index)).bit_select(index, 1) for column in columns)
 
 
 def _sample(wave: Callable[[float], float], angle: int) -> int:
@@ -60,8 +54,8 @@ class PhaseModulator(wiring.Component):
         angle = Signal(range(TURN + 2 * _DEVIATION))
         cosines = (_sample(math.cos, n - _DEVIATION) for n in range(1 << len(angle)))
         m.d.comb += [
-            angle.eq(carrier + _table((n + _DEVIATION for n in _EDGE), place, len(place))),
-            self.i.eq(_table(cosines, angle, SAMPLE.width)),
-            self.q.eq(_table((_sample(math.sin, n) for n in _EDGE), place, SAMPLE.width)),
+            angle.eq(carrier + table((n + _DEVIATION for n in _EDGE), place, len(place))),
+            self.i.eq(table(cosines, angle, SAMPLE.width)),
+            self.q.eq(table((_sample(math.sin, n) for n in _EDGE), place, SAMPLE.width)),
         ]
         return m

@@ -124,6 +124,26 @@ def test_a_codeword_behind_a_shifted_sync_word_is_not_believed():
     assert Judge().verdict(Report(1, False, False, True, bits.set(17, 24, 0xD0))).ok
 
 
+def test_a_poor_sync_word_is_forgiven_if_the_burst_equals_one_already_believed():
+    judge, bits = Judge(), Bits().set(1, 144, int(SHORT, 16) << 32)
+    poor = Report(1, False, False, False, bits.set(17, 24, 0xD0 ^ 0b101))
+    assert judge.verdict(poor) is None
+    assert judge.verdict(Report(1, False, False, True, bits.set(17, 24, 0xD0))).ok
+    assert judge.verdict(poor).ok
+    # A self-test that was believed does not vouch for a distress message.
+    assert judge.verdict(Report(1, False, False, False, bits.set(17, 24, 0x2F ^ 0b101))) is None
+
+
+def test_a_burst_is_heard_straight_after_one_that_broke_off():
+    broken, whole = model.first_generation(LONG), model.first_generation(f"FFFE2F{SHORT[6:]}")
+    ends = [round((0.16 + bit / 400) * RATE) for bit in range(30, 144, 6)]
+    carrier = np.concatenate(
+        [x for end in ends for x in (np.zeros(RATE // 3), broken[:end], whole)]
+    )
+    audio = channel.fm_receiver(np.random.default_rng(1), np.pad(carrier, (0, RATE // 4)), 60)
+    assert heard(audio).count((f"FFFE2F{SHORT[6:]}", True)) == len(ends)
+
+
 def test_bits_that_are_all_alike_are_no_message():
     assert heard(fm_audio(["FFFE2F" + "0" * 22, "FFFE2F" + "F" * 30])) == []
 
