@@ -28,9 +28,6 @@ _PERIOD_STEP = _PHASE_STEP // 16
 _FIRM_GAIN, _WEAK_LOSS = 2, 3
 _CREDIT = 52  # it is used up by the end of the first codeword
 _SETTLED = 64
-# So many weak bits in a row mean that it broke off inside its first codeword. Correcting it would
-# take just the time in which the next burst's sync word could come.
-_BROKEN = air.LONG_BITS - air.BCH_1.last + 1
 
 
 class Demodulator(Routines):
@@ -54,7 +51,6 @@ class Demodulator(Routines):
         step = size >> 4 | 1  # by which the sizes are learned
         small = step * 2
         back = echo = edge = middle = trust = 0  # the step back, and what a bit leaves in the next
-        first_weak = last_weak = 0  # of the latest run; firm bits have no time to keep count
         sign = one
 
         for place in range(_FIRST_PLACE, air.LONG_BITS):
@@ -101,11 +97,6 @@ class Demodulator(Routines):
             if abs(error) >= half or abs(middle) <= small:
                 cell += WEAK
                 trust -= _WEAK_LOSS + _FIRM_GAIN
-                if place - last_weak != 1:
-                    first_weak = place
-                elif place - first_weak == _BROKEN - 1:
-                    return 0
-                last_weak = place
             trust += _FIRM_GAIN
             self.cells[place] = cell
             edge = next_edge * sign
