@@ -32,13 +32,13 @@ def modes_of(cores: Iterable[str]) -> list[Mode]:
     return sorted(modes)
 
 
-def build(modes: list[Mode]) -> dict[str, tuple[list[Mode], Core]]:
+def build(modes: list[Mode], low_if: bool = False) -> dict[str, tuple[list[Mode], Core]]:
     """The cores for `modes` by name, each with the modes in which it is active."""
     cores: dict[str, tuple[list[Mode], Core]] = {}
     if paging := [mode for mode in modes if mode in PAGING]:
         from tocsin_rtl.pocsag.core import PagerCore, PocsagCore
 
-        cores["pocsag"] = paging, PocsagCore() if Mode.POCSAG in modes else PagerCore()
+        cores["pocsag"] = paging, PocsagCore(low_if) if Mode.POCSAG in modes else PagerCore()
     if sequenced := [mode for mode in modes if mode in SEQUENCED]:
         from tocsin_rtl.sequencer.core import SequencedCore
 

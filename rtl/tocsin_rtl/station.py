@@ -26,7 +26,8 @@ HOMING = ("sweep", "homing_121", "homing_243")
 class Station(wiring.Component):
     """One mode is active at a time; the cores of the others are held in reset.
 
-    A station that cannot transmit has no queue, watchdog, loopback, level meter or button.
+    A station that cannot transmit has no queue, watchdog, loopback, level meter or button. With
+    `low_if`, the POCSAG core can also take the FSK signal itself: see `pocsag.tones`.
     """
 
     rx: In(1, init=1)
@@ -34,11 +35,11 @@ class Station(wiring.Component):
     i: In(Inputs)
     o: Out(Outputs)
 
-    def __init__(self, cores: Iterable[str]) -> None:
+    def __init__(self, cores: Iterable[str], low_if: bool = False) -> None:
         super().__init__()
         self.modes = catalogue.modes_of(cores)
         self.transmits = any(mode in LIMIT_SECONDS for mode in self.modes)
-        self._cores = catalogue.build(self.modes)
+        self._cores = catalogue.build(self.modes, low_if)
 
     @property
     def rom(self) -> list[int]:

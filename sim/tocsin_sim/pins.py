@@ -85,7 +85,7 @@ class PackedStation(wiring.Component):
         m = Module()
         m.domains.sync = domain = ClockDomain(reset_less=True)
         m.d.comb += domain.clk.eq(self.clk)
-        m.submodules.station = station = Station(self._cores)
+        m.submodules.station = station = Station(self._cores, low_if=True)
         m.d.sync += Cat(getattr(station.i, name) for name in INPUTS).eq(self.inputs)
         m.d.comb += [
             self.outputs.eq(Cat(getattr(station.o, name) for name in OUTPUTS)),

@@ -11,6 +11,8 @@ from tocsin.pocsag import settings
 from tocsin.pocsag.page import Page, Reading, ReceivedPage, check_ric
 from tocsin.radio import modes, signals
 from tocsin.radio.base import Radio
+from tocsin.radio.low_if import LowIf
+from tocsin.radio.steps import Discriminator
 from tocsin.receiver import Receiver
 from tocsin_rtl.link.protocol import Mode
 from tocsin_rtl.pocsag import air
@@ -40,7 +42,7 @@ class Monitor(Receiver[ReceivedPage]):
         driver.start(Mode.POCSAG)
 
     def radio(self, source: Recording) -> Radio:
-        return modes.paging(source)
+        return modes.paging(source, Discriminator if self.use_pin else LowIf)
 
     def stands_without_signal(self, event: Event) -> bool:
         # Silence reads as an address, or as a transmitter that stops at the end of its batch.

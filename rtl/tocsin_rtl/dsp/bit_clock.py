@@ -7,55 +7,55 @@ from amaranth import Array, Cat, Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+# Between a bit clock and whatever closes its loop. `step` pulses at the end of each bit. If the bit
+# differs from the one before, `early` or `late` pulses too, for where the edge between them fell.
+# `hurry` takes a clock from the bit, and `linger` adds one.
+Loop = wiring.Signature(
+    {"step": Out(1), "early": Out(1), "late": Out(1), "hurry": In(1), "linger": In(1)}
+)
+
 
 class BitClock(wiring.Component):
     """Counts ones against zeros over each bit, for bits of any of `lengths` clocks.
 
-    `step` pulses at the end of each bit, when `count` holds its balance. If the bit differs from
-    the one before, `early` or `late` pulses too, for where the edge between them fell.
-
-    Whoever closes the loop pulses `hurry` or `linger`, to take a clock from the bit or add one.
-    `restart` begins a bit now.
+    At each step of the `loop`, `count` holds the bit's balance. `restart` begins a bit now.
     """
 
     def __init__(self, lengths: Sequence[int]) -> None:
         self._halves = [length // 2 for length in lengths]
         self._count = signed((max(lengths) * 9 // 8).bit_length() + 1)
-        controls = {name: In(1) for name in ("i", "hurry", "linger", "restart")}
-        pulses = {name: Out(1) for name in ("step", "bit", "early", "late")}
-        super().__init__(
-            {"rate": In(range(len(lengths))), "count": Out(self._count), **controls, **pulses}
-        )
+        inputs = {"i": In(1), "rate": In(range(len(lengths))), "restart": In(1)}
+        super().__init__({**inputs, "loop": Out(Loop), "bit": Out(1), "count": Out(self._count)})
 
     def elaborate(self, platform: Any) -> Module:
-        m = Module()
+        m, loop = Module(), self.loop
         left, second_half = Signal(range(max(self._halves))), Signal()
-        half_ends = (left == 0) | (self.hurry & (left == 1))
-        with m.If(self.restart | half_ends & ~self.linger):
+        half_ends = (left == 0) | (loop.hurry & (left == 1))
+        with m.If(self.restart | half_ends & ~loop.linger):
             m.d.sync += left.eq(Array(half - 1 for half in self._halves)[self.rate])
             m.d.sync += second_half.eq(~second_half & ~self.restart)
-        with m.Elif(~self.linger):
-            m.d.sync += left.eq(left + Cat(~self.hurry, 1).as_signed())
+        with m.Elif(~loop.linger):
+            m.d.sync += left.eq(left + Cat(~loop.hurry, 1).as_signed())
 
         middle = Signal()
-        m.d.sync += self.step.eq(half_ends & ~self.linger & second_half & ~self.restart)
-        m.d.sync += middle.eq(half_ends & ~self.linger & ~second_half)
+        m.d.sync += loop.step.eq(half_ends & ~loop.linger & second_half & ~self.restart)
+        m.d.sync += middle.eq(half_ends & ~loop.linger & ~second_half)
 
         # The second sum straddles the edge: it leans towards the bit that had more of its time.
         straddle, leaning, previous = Signal(self._count), Signal(), Signal()
         vote = Cat(1, ~self.i).as_signed()
-        for total, dump in ((self.count, self.step | self.restart), (straddle, middle)):
+        for total, dump in ((self.count, loop.step | self.restart), (straddle, middle)):
             m.d.sync += total.eq(Mux(dump, 0, total + vote))
         with m.If(middle):
             m.d.sync += leaning.eq(straddle >= 0)
 
         m.d.comb += self.bit.eq(self.count >= 0)
         whole = Signal()  # there has been a bit since the restart
-        m.d.sync += whole.eq((whole | self.step) & ~self.restart)
-        with m.If(self.step):
+        m.d.sync += whole.eq((whole | loop.step) & ~self.restart)
+        with m.If(loop.step):
             m.d.sync += previous.eq(self.bit)
             with m.If(whole & (self.bit != previous)):
-                m.d.comb += [self.early.eq(leaning == self.bit), self.late.eq(leaning != self.bit)]
+                m.d.comb += [loop.early.eq(leaning == self.bit), loop.late.eq(leaning != self.bit)]
         return m
 
 
@@ -65,13 +65,9 @@ class RateTracker(wiring.Component):
     During `hold` the bits have their nominal length.
     """
 
-    step: In(1)
-    early: In(1)
-    late: In(1)
+    loop: In(Loop)
     restart: In(1)
     hold: In(1)
-    hurry: Out(1)
-    linger: Out(1)
 
     FRACTION = 14  # speeds are in units of 2**-FRACTION of the nominal rate
     GEAR_BITS = 128
@@ -79,7 +75,7 @@ class RateTracker(wiring.Component):
     GEARS = ((1 << 10, 16), (1 << 9, 4), (1 << 8, 1))
 
     def elaborate(self, platform: Any) -> Module:
-        m = Module()
+        m, loop = Module(), self.loop
         bits = Signal(range(self.GEAR_BITS * len(self.GEARS)))
         gear = bits.shift_right(self.GEAR_BITS.bit_length() - 1)
         phase_gain, rate_gain = (Array(gains)[gear] for gains in zip(*self.GEARS, strict=True))
@@ -88,12 +84,12 @@ class RateTracker(wiring.Component):
 
         with m.If(self.restart):
             m.d.sync += [bits.eq(0), offset.eq(0), was_early.eq(0), was_late.eq(0)]
-        with m.Elif(self.step & ~self.hold):
-            m.d.sync += [was_early.eq(self.early), was_late.eq(self.late)]
+        with m.Elif(loop.step & ~self.hold):
+            m.d.sync += [was_early.eq(loop.early), was_late.eq(loop.late)]
             m.d.sync += bits.eq(bits + (gear != len(self.GEARS) - 1))
             moved = Signal(signed(len(offset) + 1))
-            m.d.comb += moved.eq(offset + Mux(self.early, rate_gain, -rate_gain))
-            with m.If((self.early | self.late) & (moved[-1] == moved[-2])):
+            m.d.comb += moved.eq(offset + Mux(loop.early, rate_gain, -rate_gain))
+            with m.If((loop.early | loop.late) & (moved[-1] == moved[-2])):
                 m.d.sync += offset.eq(moved)
 
         speed = offset + Mux(was_early, phase_gain, Mux(was_late, -phase_gain, 0))
@@ -101,5 +97,5 @@ class RateTracker(wiring.Component):
         m.d.comb += total.eq(fraction + speed)
         with m.If(~self.hold):
             m.d.sync += fraction.eq(total)
-            m.d.comb += [self.linger.eq(total[-1]), self.hurry.eq(total[-2] & ~total[-1])]
+            m.d.comb += [loop.linger.eq(total[-1]), loop.hurry.eq(total[-2] & ~total[-1])]
         return m

@@ -61,6 +61,7 @@ class Address(IntEnum):
     FSK = 0x08  # 8 bytes
     BEACON = 0x10  # 8 bytes
     DDS = 0x18  # one 16-bit word for the AD9834
+    POCSAG_TONES = 0x1C  # 4 bytes
     PAGER_IDS = 0x20  # 32 bytes
     SETTINGS = 0x40  # 64 bytes for the sequencer, laid out by each mode
     QUEUE = 0x80  # the one address that does not advance

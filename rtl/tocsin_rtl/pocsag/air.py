@@ -1,8 +1,10 @@
 """POCSAG as it is on the air (ITU-R M.584-2, Annex 1). Words go out high bit first."""
 
 from tocsin_rtl.bch.code import Code, Field
+from tocsin_rtl.clock import clocks_per
 
 BAUDS = (512, 1200, 2400)
+BIT_CLOCKS = tuple(map(clocks_per, BAUDS))
 
 CODE = Code(Field(0b100101), length=31, errors=2)
 WORD_BITS = CODE.length + 1  # even parity over the whole word comes last

@@ -1,185 +1,150 @@
-"""The two POCSAG cores: the 1996 pager alone, and that pager with a monitor and a transmitter."""
+"""The two POCSAG cores. Each only joins parts; `docs/pocsag.md` has the picture."""
 
 from typing import Any
 
-from amaranth import Array, Module, Mux, ResetInserter, Signal, Value
+from amaranth import Module, Mux, ResetInserter, Value
 from amaranth.lib import wiring
 
-from tocsin_rtl.clock import clocks_per
 from tocsin_rtl.core import FULL_SCALE, Core
-from tocsin_rtl.dsp.bit_clock import BitClock, RateTracker
-from tocsin_rtl.dsp.slicer import Slicer
+from tocsin_rtl.dsp.bit_clock import BitClock
 from tocsin_rtl.link.bus import register
-from tocsin_rtl.link.protocol import Address, Mode
-from tocsin_rtl.pocsag import air
+from tocsin_rtl.link.protocol import Address, Event, Mode
+from tocsin_rtl.pocsag.air import BIT_CLOCKS
 from tocsin_rtl.pocsag.chase import ChaseDecoder
-from tocsin_rtl.pocsag.framer import Framer
-from tocsin_rtl.pocsag.ids import IdTable
-from tocsin_rtl.pocsag.interface import Flags, Kind, PagerMode
+from tocsin_rtl.pocsag.demodulator import Demodulator
+from tocsin_rtl.pocsag.hunter import Hunter
+from tocsin_rtl.pocsag.ids import IdFilter
+from tocsin_rtl.pocsag.interface import Flags, Kind
 from tocsin_rtl.pocsag.monitor import Monitor
 from tocsin_rtl.pocsag.pager import Pager
 from tocsin_rtl.pocsag.presence import Presence
+from tocsin_rtl.pocsag.reader import WordReader
 from tocsin_rtl.pocsag.reporter import Reporter
 from tocsin_rtl.pocsag.transmitter import Transmitter
-from tocsin_rtl.pocsag.words import CONFIDENCE_BITS, WordDecoder
-
-BIT_CLOCKS = [clocks_per(baud) for baud in air.BAUDS]
+from tocsin_rtl.pocsag.words import HardDecoder
+from tocsin_rtl.streams import Merger
 
 
 class PagerCore(Core):
-    """Data pin in, six IDs, battery saving. Each edge moves the bit timing by one clock."""
+    """The 1996 chip: data pin in, six IDs, battery saving. Each edge moves its timing a clock."""
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        self._add_pager(m, self.i.data, WordDecoder(), paging=1)
-        clock, awake = m.submodules.clock, m.submodules.pager.bsa
-        m.d.comb += [clock.hurry.eq(clock.early & awake), clock.linger.eq(clock.late & awake)]
-        return m
-
-    def _add_pager(self, m: Module, sliced: Value, decoder: WordDecoder, paging: Any) -> Any:
-        """Everything from the sliced signal to the events, but for the bit clock's loop."""
         flags = register(m, self.bus, Address.POCSAG, Flags, "flags")
         m.submodules.clock = clock = BitClock(BIT_CLOCKS)
-        m.submodules.framer = framer = Framer()
-        m.submodules.pager = pager = ResetInserter(Value.cast(paging) == 0)(Pager())
-        m.submodules.decoder = decoder
-        m.submodules.ids = ids = IdTable()
+        m.submodules.pager = pager = Pager()
+        m.submodules.reader = reader = WordReader(HardDecoder())
+        m.submodules.ids = ids = IdFilter()
         m.submodules.reporter = reporter = Reporter()
-        wiring.connect(m, framer.place, pager.place)
-        wiring.connect(m, wiring.flipped(self.bus), ids.bus)
-        wiring.connect(m, reporter.o, wiring.flipped(self.events))
 
-        word = decoder.o.payload
-        with m.If(decoder.start):
-            m.d.sync += reporter.frame.eq((framer.place.slot - 1)[1:])
-            m.d.sync += reporter.near_idle.eq(framer.place.near_idle)
+        wiring.connect(m, reader.place, pager.place)
+        wiring.connect(m, pager.steering, reader.steering, reporter.steering)
+        wiring.connect(m, wiring.flipped(self.bus), ids.bus)
+        wiring.connect(m, reader.o, ids.i)
+        wiring.connect(m, ids.o, reporter.i)
+        wiring.connect(m, reporter.o, wiring.flipped(self.events))
         m.d.comb += [
-            clock.i.eq(sliced),
-            clock.rate.eq(flags.rate),
-            clock.restart.eq(pager.acquire),
-            framer.i.eq(clock.bit ^ pager.inverted),
-            framer.step.eq(clock.step),
-            pager.i.eq(sliced),
+            clock.i.eq(self.i.data),
+            clock.rate.eq(pager.steering.rate),
+            clock.restart.eq(pager.steering.acquire),
+            clock.loop.hurry.eq(clock.loop.early & pager.bsa),
+            clock.loop.linger.eq(clock.loop.late & pager.bsa),
+            reader.bits.valid.eq(clock.loop.step),
+            reader.bits.payload.value.eq(clock.bit),
+            pager.i.eq(self.i.data),
             pager.flags.eq(flags),
-            pager.engaged.eq(reporter.open | decoder.busy),
-            decoder.i.valid.eq(clock.step),
-            decoder.i.payload.value.eq(framer.i),
-            decoder.index.eq(framer.place.bit),
-            decoder.start.eq(pager.decode),
+            pager.engaged.eq(reporter.open | reader.busy),
             ids.flags.eq(flags),
-            ids.search.eq(decoder.o.valid),
-            ids.address.eq(word.payload[air.FUNCTION_BITS :]),
-            ids.frame.eq(reporter.frame),
-            reporter.i.payload.eq(word),
-            reporter.i.valid.eq(decoder.o.valid & ids.done),
-            decoder.o.ready.eq(reporter.i.ready & ids.done),
-            reporter.rate.eq(clock.rate),
-            reporter.wanted.eq(ids.matched),
-            reporter.id.eq(ids.id),
-            reporter.receiving.eq(pager.mode == PagerMode.RECEIVE),
-            reporter.missed.eq(pager.missed),
-            self.o.lock.eq(reporter.receiving),
+            ids.enable.eq(1),
+            reporter.no_sync.eq(reader.no_sync),
+            self.o.lock.eq(pager.steering.receiving),
             self.o.pager_mode.eq(pager.mode),
             self.o.bsa.eq(pager.bsa),
             self.o.bsb.eq(pager.bsb),
         ]
-        return flags
+        return m
 
 
-class PocsagCore(PagerCore):
-    """In `Mode.PAGER` it is the pager, with audio input and soft decisions.
+class PocsagCore(Core):
+    """A receiver with audio input and soft decisions, and a transmitter.
 
-    In `Mode.POCSAG` the monitor takes the pager's place, and the transmitter takes orders.
+    In `Mode.PAGER` the pager steers the receiver. In `Mode.POCSAG` the monitor does, and the
+    transmitter takes orders. With `low_if` it can also compare the tones of an FSK signal itself.
     """
+
+    def __init__(self, low_if: bool = False) -> None:
+        super().__init__()
+        self._low_if = low_if
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        paging, sliced = self.mode == Mode.PAGER, Signal()
-        flags = self._add_pager(m, sliced, ChaseDecoder(), paging)
-        clock, decoder, pager = m.submodules.clock, m.submodules.decoder, m.submodules.pager
-
-        m.submodules.slicer = slicer = Slicer()
-        m.d.comb += [
-            slicer.i.eq(self.i.audio),
-            sliced.eq(Mux(flags.use_pin, self.i.data, slicer.o)),
-        ]
-
-        m.d.comb += pager.unfiltered.eq(~flags.use_pin)
-
-        m.submodules.tracker = tracker = RateTracker()
-        for name in ("step", "early", "late", "restart"):
-            m.d.comb += getattr(tracker, name).eq(getattr(clock, name))
-        m.d.comb += [clock.hurry.eq(tracker.hurry), clock.linger.eq(tracker.linger)]
-        # A radio that is off gives nothing to follow, but one that ignores BSA may.
-        m.d.comb += tracker.hold.eq(paging & ~pager.bsa & (flags.use_pin | ~slicer.clean))
-
-        size = (clock.count ^ clock.count[-1].replicate(len(clock.count))).as_unsigned()
-        scaled = Array(size.shift_right(n.bit_length() - 1 - CONFIDENCE_BITS) for n in BIT_CLOCKS)
-        confidence = Signal(CONFIDENCE_BITS + 1)
-        m.d.comb += confidence.eq(scaled[clock.rate])
-        m.d.comb += decoder.i.payload.confidence.eq(Mux(confidence[-1], -1, confidence))
-
-        self._add_monitor(m, sliced, flags, paging)
-        self._add_transmitter(m, flags, paging)
+        flags = register(m, self.bus, Address.POCSAG, Flags, "flags")
+        paging = self.mode == Mode.PAGER
+        m.submodules.merger = merger = Merger(Event)
+        wiring.connect(m, self._add_receiver(m, flags, paging), merger.usual)
+        self._add_transmitter(m, flags, paging, merger.rare)
+        wiring.connect(m, merger.o, wiring.flipped(self.events))
         return m
 
-    def _add_monitor(self, m: Module, sliced: Value, flags: Any, paging: Value) -> None:
-        parts = m.submodules
-        clock, framer, decoder, reporter = parts.clock, parts.framer, parts.decoder, parts.reporter
-        parts.monitor = monitor = ResetInserter(paging)(Monitor())
-        parts.presence = presence = Presence()
-        word = decoder.o.payload
+    def _add_receiver(self, m: Module, flags: Any, paging: Value) -> Any:
+        """Gives its stream of events."""
+        m.submodules.demodulator = demodulator = Demodulator(self._low_if)
+        m.submodules.hunter = hunter = Hunter()
+        m.submodules.pager = pager = ResetInserter(~paging)(Pager(with_hunter=True))
+        m.submodules.monitor = monitor = ResetInserter(paging)(Monitor())
+        m.submodules.reader = reader = WordReader(ChaseDecoder())
+        m.submodules.presence = presence = Presence()
+        m.submodules.ids = ids = IdFilter()
+        m.submodules.reporter = reporter = Reporter()
 
-        for name in monitor.place.signature.members.keys() - {"align"}:
-            m.d.comb += getattr(monitor.place, name).eq(getattr(framer.place, name))
-        with m.If(decoder.start):
-            m.d.sync += presence.is_sync.eq(monitor.synced & ~paging)
+        wiring.connect(m, wiring.flipped(self.bus), ids.bus, demodulator.bus)
+        wiring.connect(m, hunter.finds, pager.finds, monitor.finds)
+        wiring.connect(m, reader.place, pager.place, monitor.place)
+        steered = (demodulator.steering, reader.steering, presence.steering, reporter.steering)
+        with m.If(paging):
+            wiring.connect(m, pager.steering, *steered)
+        with m.Else():
+            wiring.connect(m, monitor.steering, *steered)
+
+        wiring.connect(m, demodulator.bits, reader.bits)
+        wiring.connect(m, reader.o, presence.i)
+        wiring.connect(m, presence.o, ids.i)
+        wiring.connect(m, ids.o, reporter.i)
         m.d.comb += [
-            monitor.i.eq(sliced),
+            demodulator.audio.eq(self.i.audio),
+            demodulator.data.eq(self.i.data),
+            demodulator.flags.eq(flags),
+            demodulator.radio_off.eq(paging & ~pager.bsa),
+            hunter.i.eq(demodulator.sliced),
+            pager.i.eq(demodulator.sliced),
+            pager.unfiltered.eq(~flags.use_pin),
+            pager.flags.eq(flags),
+            pager.engaged.eq(reporter.open | reader.busy),
             monitor.only_rate.eq(flags.rate),
             monitor.failing.eq(reporter.failing),
-            presence.word.eq(word),
-            presence.taken.eq(decoder.o.valid & decoder.o.ready),
-            presence.missed.eq(reporter.missed),
-            presence.forget.eq(monitor.acquire),
+            presence.enable.eq(~paging),
+            presence.bursty.eq(demodulator.by_edges),
+            ids.flags.eq(flags),
+            ids.enable.eq(paging),
+            reporter.no_sync.eq(reader.no_sync),
+            self.o.lock.eq(reporter.steering.receiving),
+            self.o.pager_mode.eq(pager.mode),
+            self.o.bsa.eq(pager.bsa),
+            self.o.bsb.eq(pager.bsb),
         ]
-        with m.If(~paging):
-            m.d.comb += [
-                clock.rate.eq(monitor.rate),
-                clock.restart.eq(monitor.acquire),
-                framer.i.eq(clock.bit ^ monitor.inverted),
-                framer.place.align.eq(monitor.place.align),
-                decoder.start.eq(monitor.decode & ~decoder.busy),
-                reporter.i.payload.bad.eq(word.bad | presence.absent),
-                reporter.wanted.eq(1),
-                reporter.id.eq(0),
-                reporter.receiving.eq(monitor.receiving & ~monitor.acquire),
-                reporter.missed.eq(monitor.missed),
-            ]
-            with m.If(presence.is_sync):
-                m.d.comb += [reporter.i.valid.eq(0), decoder.o.ready.eq(1)]
+        return reporter.o
 
-    def _add_transmitter(self, m: Module, flags: Any, paging: Value) -> None:
+    def _add_transmitter(self, m: Module, flags: Any, paging: Value, events: Any) -> None:
         m.submodules.transmitter = transmitter = ResetInserter(paging)(Transmitter())
         wiring.connect(m, wiring.flipped(self.queue), transmitter.queue)
         m.d.comb += [
             transmitter.rate.eq(flags.rate),
             self.o.ptt.eq(transmitter.ptt),
             self.o.data.eq(transmitter.data ^ flags.inverted),
+            events.valid.eq(transmitter.done.valid),
+            events.payload.kind.eq(Kind.SENT),
+            events.payload.data.eq(transmitter.done.payload),
+            transmitter.done.ready.eq(events.ready),
         ]
         with m.If(transmitter.ptt):
             m.d.comb += self.o.audio.eq(Mux(self.o.data, -FULL_SCALE, FULL_SCALE))
-
-        # Once it has the event stream, the transmitter keeps it until its event has gone.
-        received, reporting = m.submodules.reporter.o, Signal()
-        with m.If(reporting):
-            m.d.comb += [
-                self.events.valid.eq(1),
-                self.events.payload.kind.eq(Kind.SENT),
-                self.events.payload.data.eq(transmitter.done.payload),
-                transmitter.done.ready.eq(self.events.ready),
-                received.ready.eq(0),
-            ]
-            m.d.sync += reporting.eq(~self.events.ready)
-        with m.Elif(transmitter.done.valid & ~received.valid):
-            m.d.sync += reporting.eq(1)

@@ -6,7 +6,6 @@ from amaranth import Cat, Const, Module, Mux, Signal, signed
 from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
-from tocsin_rtl.clock import clocks_per
 from tocsin_rtl.pocsag import air
 from tocsin_rtl.pocsag.interface import RATE
 
@@ -17,9 +16,22 @@ SYNC_ERRORS = 2
 # not. Noise reaches the goal about twice an hour, which only makes the monitor look for sync.
 SCORE_GOAL = 24
 SCORE_PENALTY = 4
+SCORE_PROMISE = 6  # as high as it surely gets in the pager's brief look at a preamble
 
 SLOW, MIDDLE, FAST = range(len(air.BAUDS))
 HALF = air.WORD_BITS // 2
+
+# The first three pulse within half a bit of the end of what a lane found, with its `rate`. Several
+# lanes usually find the same thing.
+Finds = wiring.Signature(
+    {
+        "promising": Out(1),  # it may be a preamble; this comes again at each bit
+        "preamble": Out(1),
+        "sync": Out(1),
+        "rate": Out(RATE),
+        "inverted": Out(1),  # the sync word
+    }
+)
 
 
 class Lane(data.Struct):
@@ -31,24 +43,17 @@ class Lane(data.Struct):
 
 
 class Hunter(wiring.Component):
-    """Slices `i` into bits in twelve lanes, which take turns with one block RAM.
-
-    `preamble` and `sync` pulse within half a bit of the end of what a lane found, with its `rate`,
-    and for a sync word whether it was `inverted`. Several lanes usually find the same thing.
-    """
+    """Slices `i` into bits in twelve lanes, which take turns with one block RAM."""
 
     i: In(1)
-    preamble: Out(1)
-    sync: Out(1)
-    rate: Out(RATE)
-    inverted: Out(1)
+    finds: Out(Finds)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         step, lane, active = self._schedule(m)
         m.submodules.lanes = lanes = memory.Memory(shape=HALF, depth=256, init=[])
         reader, writer = lanes.read_port(), lanes.write_port()
-        m.d.comb += reader.addr.eq(Cat(step, lane, self.rate))
+        m.d.comb += reader.addr.eq(Cat(step, lane, self.finds.rate))
         m.d.sync += writer.addr.eq(reader.addr)
         m.d.comb += writer.en.eq(active & (step != 0))
 
@@ -60,7 +65,7 @@ class Hunter(wiring.Component):
         m.d.comb += [new.total.eq(total), new.bit.eq(~(total - old.total)[len(total) - 1])]
         reached = (new.bit != old.bit) & (old.score == SCORE_GOAL - 1)
         with m.If(new.bit != old.bit):
-            m.d.comb += new.score.eq(Mux(reached, 0, old.score + 1))
+            m.d.comb += new.score.eq(Mux(reached, SCORE_GOAL - SCORE_PENALTY, old.score + 1))
         with m.Elif(old.score >= SCORE_PENALTY):
             m.d.comb += new.score.eq(old.score - SCORE_PENALTY)
 
@@ -71,15 +76,18 @@ class Hunter(wiring.Component):
         m.d.comb += errors.eq(sum(history ^ sync))
         m.d.sync += first_errors.eq(errors)
         with m.If(step == 1):
-            m.d.comb += [writer.data.eq(new), self.preamble.eq(active & reached)]
+            m.d.comb += [writer.data.eq(new), self.finds.preamble.eq(active & reached)]
+            m.d.comb += self.finds.promising.eq(active & (new.score >= SCORE_PROMISE))
             m.d.sync += carry.eq(new.bit)
         with m.Else():
             m.d.comb += writer.data.eq(history)
             m.d.sync += carry.eq(reader.data[-1])
 
         wrong = first_errors + errors
-        m.d.comb += self.inverted.eq(wrong >= air.WORD_BITS - SYNC_ERRORS)
-        m.d.comb += self.sync.eq(active & (step == 3) & ((wrong <= SYNC_ERRORS) | self.inverted))
+        m.d.comb += self.finds.inverted.eq(wrong >= air.WORD_BITS - SYNC_ERRORS)
+        m.d.comb += self.finds.sync.eq(
+            active & (step == 3) & ((wrong <= SYNC_ERRORS) | self.finds.inverted)
+        )
         return m
 
     def _schedule(self, m: Module) -> tuple[Any, Signal, Signal]:
@@ -88,11 +96,11 @@ class Hunter(wiring.Component):
         Of every four turns the fast rate has two and the middle rate one, which spaces their lanes
         exactly. The slow rate takes the fourth whenever its next lane is due.
         """
-        clock = Signal(range(clocks_per(air.BAUDS[MIDDLE])))
+        clock = Signal(range(air.BIT_CLOCKS[MIDDLE]))
         m.d.sync += clock.eq(clock + 1)
         step, turn = clock[:2], clock[2:4]
 
-        slow_bit, share = clocks_per(air.BAUDS[SLOW]) // 2, LANES * 4 * TURN_CLOCKS // 2
+        slow_bit, share = air.BIT_CLOCKS[SLOW] // 2, LANES * 4 * TURN_CLOCKS // 2
         credit, slow_lane = Signal(range(slow_bit)), Signal(range(LANES))
         due = credit >= slow_bit - share
         with m.If(clock[:4].all()):
@@ -101,9 +109,9 @@ class Hunter(wiring.Component):
 
         lane, active = Signal(range(LANES)), Signal(init=1)
         with m.If(~turn[0]):
-            m.d.comb += [self.rate.eq(FAST), lane.eq(clock[3:])]
+            m.d.comb += [self.finds.rate.eq(FAST), lane.eq(clock[3:])]
         with m.Elif(~turn[1]):
-            m.d.comb += [self.rate.eq(MIDDLE), lane.eq(clock[4:])]
+            m.d.comb += [self.finds.rate.eq(MIDDLE), lane.eq(clock[4:])]
         with m.Else():
-            m.d.comb += [self.rate.eq(SLOW), lane.eq(slow_lane), active.eq(due)]
+            m.d.comb += [self.finds.rate.eq(SLOW), lane.eq(slow_lane), active.eq(due)]
         return step, lane, active

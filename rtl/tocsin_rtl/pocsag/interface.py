@@ -4,6 +4,7 @@ from enum import IntEnum
 
 from amaranth.lib import data
 
+from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.pocsag import air
 
 IDS = 6
@@ -29,6 +30,22 @@ class Flags(data.Struct):
     id_frames: data.ArrayLayout(range(OWN_FRAMES), IDS)  # which of `frames` each ID is in
     either_polarity: 1  # the pager takes its polarity from each transmission's first sync word
     use_pin: 1  # listen to the data pin instead of the audio
+
+
+TONE_BITS = 12
+TONE_STEP_HZ = CLOCK_HZ / (1 << TONE_BITS)
+LOW_IF_HZ = (
+    CLOCK_HZ // 4
+)  # where no strong harmonic of the mixers' square waves falls in the channel
+LOW_IF_RMS = 0.35  # of full scale, for the signal and the noise in a 15 kHz channel together
+
+
+class Tones(data.Struct):
+    """At `Address.POCSAG_TONES`, in units of TONE_STEP_HZ. They may change at any time."""
+
+    high: TONE_BITS
+    low: TONE_BITS
+    enabled: 1  # the audio pin has the FSK signal itself; only a core built with `low_if` heeds it
 
 
 class Id(data.Struct):

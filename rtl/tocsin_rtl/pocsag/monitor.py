@@ -8,8 +8,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from tocsin_rtl.pocsag import air
-from tocsin_rtl.pocsag.framer import SYNC_SLOT, Place, batch_ended, word_ended
-from tocsin_rtl.pocsag.hunter import Hunter
+from tocsin_rtl.pocsag.framer import SYNC_SLOT, Place, Steering, batch_ended, word_ended
+from tocsin_rtl.pocsag.hunter import Finds
 from tocsin_rtl.pocsag.interface import ANY_RATE, RATE
 
 
@@ -25,62 +25,52 @@ class Monitor(wiring.Component):
     After a preamble, the framer's loose match finds the sync word. With none, the hunter's strict
     match sets the timing by itself. A transmission being received is left only for another while
     it is `failing`, or when two sync words in a row are `missed`.
-
-    `acquire` pulses when the bit clock must start afresh, and `decode` at the end of every word.
     """
 
-    i: In(1)
+    finds: In(Finds)
     only_rate: In(RATE)
     place: In(Place)
     failing: In(1)
-    rate: Out(RATE)
-    inverted: Out(1)
-    receiving: Out(1)
-    acquire: Out(1)
-    decode: Out(1)
-    synced: Out(1)  # with `decode`: the word is a sync word, and not merely in its slot
-    missed: Out(1)
+    steering: Out(Steering)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.hunter = hunter = Hunter()
-        m.d.comb += hunter.i.eq(self.i)
-        place, state = self.place, Signal(State)
-        searching = state == State.PREAMBLE
-        m.d.comb += self.receiving.eq(state == State.RECEIVE)
+        finds, place, steering, state = self.finds, self.place, self.steering, Signal(State)
+        searching, receiving = state == State.PREAMBLE, state == State.RECEIVE
+        m.d.comb += steering.receiving.eq(receiving & ~steering.acquire)
 
-        rate = Signal.like(self.rate)
-        m.d.sync += rate.eq(self.rate)
-        m.d.comb += self.rate.eq(Mux(self.acquire, hunter.rate, rate))
-        same_rate = hunter.rate == rate
-        allowed = (self.only_rate == ANY_RATE) | (self.only_rate == hunter.rate)
-        free = allowed & (~self.receiving | self.failing | self.missed)
+        rate = Signal.like(steering.rate)
+        m.d.sync += rate.eq(steering.rate)
+        m.d.comb += steering.rate.eq(Mux(steering.acquire, finds.rate, rate))
+        same_rate = finds.rate == rate
+        allowed = (self.only_rate == ANY_RATE) | (self.only_rate == finds.rate)
+        free = allowed & (~receiving | self.failing | steering.missed)
         # The hunter also finds the sync words that the framer expects, a little before or after it.
         just_before = (place.slot == SYNC_SLOT) & (place.bit == air.WORD_BITS - 1)
         just_after = (place.slot == 0) & (place.bit == 0)
-        expected = same_rate & (searching | self.receiving & (just_before | just_after))
+        expected = same_rate & (searching | receiving & (just_before | just_after))
 
         def enter(new: State) -> None:
-            m.d.comb += place.align.eq(1)
-            m.d.sync += [state.eq(new), self.missed.eq(0)]
+            m.d.comb += steering.align.eq(1)
+            m.d.sync += [state.eq(new), steering.missed.eq(0)]
 
         with m.If(searching & place.stepped & (place.near_sync | place.near_inverted_sync)):
-            m.d.comb += [self.decode.eq(1), self.synced.eq(1)]
-            m.d.sync += self.inverted.eq(self.inverted ^ place.near_inverted_sync)
+            m.d.comb += [steering.decode.eq(1), steering.is_sync.eq(1)]
+            m.d.sync += steering.inverted.eq(steering.inverted ^ place.near_inverted_sync)
             enter(State.RECEIVE)
-        with m.Elif(free & hunter.sync & ~expected):
-            m.d.comb += self.acquire.eq(1)
-            m.d.sync += self.inverted.eq(hunter.inverted)
+        with m.Elif(free & finds.sync & ~expected):
+            m.d.comb += steering.acquire.eq(1)
+            m.d.sync += steering.inverted.eq(finds.inverted)
             enter(State.RECEIVE)
-        with m.Elif(free & hunter.preamble):
-            m.d.comb += self.acquire.eq(~searching | ~same_rate)
+        with m.Elif(free & finds.preamble):
+            m.d.comb += steering.acquire.eq(~searching | ~same_rate)
             enter(State.PREAMBLE)
         with m.Elif(batch_ended(place)):
-            m.d.comb += self.decode.eq(self.receiving & place.near_sync)
-            m.d.comb += self.synced.eq(1)
-            m.d.sync += self.missed.eq(self.receiving & ~place.near_sync & ~self.missed)
-            with m.If(searching | self.missed & ~place.near_sync):
+            m.d.comb += steering.decode.eq(receiving & place.near_sync)
+            m.d.comb += steering.is_sync.eq(1)
+            m.d.sync += steering.missed.eq(receiving & ~place.near_sync & ~steering.missed)
+            with m.If(searching | steering.missed & ~place.near_sync):
                 m.d.sync += state.eq(State.HUNT)
         with m.Else():
-            m.d.comb += self.decode.eq(self.receiving & word_ended(place))
+            m.d.comb += steering.decode.eq(receiving & word_ended(place))
         return m

@@ -7,7 +7,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from tocsin_rtl.pocsag import air
-from tocsin_rtl.pocsag.framer import SYNC_SLOT, Place, batch_ended, word_ended
+from tocsin_rtl.pocsag.framer import SYNC_SLOT, Place, Steering, batch_ended, word_ended
+from tocsin_rtl.pocsag.hunter import Finds
 from tocsin_rtl.pocsag.interface import BSA_LEAD_BITS, BSB_LEAD_BITS, Flags, PagerMode
 from tocsin_rtl.pocsag.preamble import PreambleTest
 
@@ -22,62 +23,56 @@ class Pager(wiring.Component):
     time after the preamble was last seen. RECEIVE wakes for sync words and own frames, and stays
     awake while `engaged`; it tests for a preamble after a missed sync word and gives up after two.
 
-    `decode` pulses at the end of each wanted word, and `acquire` at the edge that enters PREAMBLE.
+    The 1996 test needs a clean signal. `with_hunter`, the hunter `finds` the preamble instead, and
+    the radio stays on for as long as it thinks one likely.
     """
 
     i: In(1)
     unfiltered: In(1)
+    finds: In(Finds)
     flags: In(Flags)
     place: In(Place)
     engaged: In(1)
+    steering: Out(Steering)
     mode: Out(PagerMode)
-    inverted: Out(1)
     bsa: Out(1)
     bsb: Out(1)
-    decode: Out(1)
-    acquire: Out(1)
-    missed: Out(1)
+
+    def __init__(self, with_hunter: bool = False) -> None:
+        super().__init__()
+        self._with_hunter = with_hunter
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
+        steering = self.steering
         place, mode = self.place, self.mode
         waiting, receiving = mode == PagerMode.WAIT, mode == PagerMode.RECEIVE
         searching = mode == PagerMode.PREAMBLE
 
-        m.submodules.preamble = preamble = PreambleTest()
-        cancelled = Signal()
-        in_window = (place.slot == 0) & (place.bit < TEST_BITS)
-        testing = in_window & (waiting | self.missed) & ~cancelled
-        m.d.comb += [
-            preamble.i.eq(self.i),
-            preamble.unfiltered.eq(self.unfiltered),
-            preamble.rate.eq(self.flags.rate),
-            preamble.enable.eq(testing | searching),
-            preamble.period.eq(place.stepped & ~place.bit[0]),
-        ]
-        m.d.sync += cancelled.eq(in_window & (cancelled | preamble.noisy))
+        testing, found, noisy = self._test_for_preamble(m, waiting | steering.missed, searching)
+        m.d.comb += [steering.rate.eq(self.flags.rate), steering.receiving.eq(receiving)]
 
         turned = Signal()
         upside_down = self.flags.either_polarity & place.near_inverted_sync
-        m.d.comb += self.inverted.eq(self.flags.inverted ^ turned)
+        m.d.comb += steering.inverted.eq(self.flags.inverted ^ turned)
 
         def enter(new: PagerMode) -> None:
-            m.d.sync += [mode.eq(new), self.missed.eq(0)]
+            m.d.sync += [mode.eq(new), steering.missed.eq(0)]
 
         with m.If(mode == PagerMode.PROGRAM):
             enter(PagerMode.WAIT)
         with m.Elif(searching & place.stepped & (place.near_sync | upside_down)):
             m.d.sync += turned.eq(turned ^ upside_down)
-            m.d.comb += place.align.eq(1)
+            m.d.comb += steering.align.eq(1)
             enter(PagerMode.RECEIVE)
-        with m.Elif(preamble.found):
-            m.d.comb += [place.align.eq(1), self.acquire.eq(~searching)]
+        with m.Elif(found):
+            m.d.comb += [steering.align.eq(1), steering.acquire.eq(~searching)]
             enter(PagerMode.PREAMBLE)
-        with m.Elif(searching & (preamble.noisy | batch_ended(place))):
+        with m.Elif(searching & (noisy | batch_ended(place))):
             enter(PagerMode.WAIT)
         with m.Elif(receiving & batch_ended(place)):
-            m.d.sync += self.missed.eq(~place.near_sync)
-            with m.If(self.missed & ~place.near_sync):
+            m.d.sync += steering.missed.eq(~place.near_sync)
+            with m.If(steering.missed & ~place.near_sync):
                 enter(PagerMode.WAIT)
 
         def is_own(slot: Value) -> Value:
@@ -95,7 +90,7 @@ class Pager(wiring.Component):
 
         was_awake = Signal()
         m.d.sync += was_awake.eq(awake)
-        m.d.comb += self.decode.eq(word_ended(place) & was_awake & ~batch_ended(place))
+        m.d.comb += steering.decode.eq(word_ended(place) & was_awake & ~batch_ended(place))
 
         def leads(bits: int) -> Value:
             return wake_next & (place.bit >= air.WORD_BITS - bits)
@@ -105,3 +100,30 @@ class Pager(wiring.Component):
         early = Cat(leads(BSA_LEAD_BITS + bits) for bits in BSB_LEAD_BITS)
         m.d.sync += [self.bsa.eq(on), self.bsb.eq(on | early.bit_select(self.flags.bsb_lead, 1))]
         return m
+
+    def _test_for_preamble(self, m: Module, due: Value, searching: Value) -> tuple[Value, ...]:
+        """Whether a test is going on, whether it found a preamble, and whether it heard noise."""
+        m.submodules.preamble = preamble = PreambleTest()
+        place, finds = self.place, self.finds
+        cancelled, testing = Signal(), Signal()
+        # The hunter needs a bit less, which pays for the times when noise keeps it interested.
+        in_window = (place.slot == 0) & (place.bit < TEST_BITS - self._with_hunter)
+        m.d.sync += cancelled.eq(in_window & (cancelled | preamble.noisy))
+
+        ours = (finds.rate == self.flags.rate) & preamble.enable
+        promised, odd = Signal(2), Signal()  # `promised` in this bit, and in the last
+        with m.If(place.stepped):
+            m.d.sync += [promised.eq(promised << 1), odd.eq(~odd)]
+        with m.If(finds.promising & ours):
+            m.d.sync += promised[0].eq(1)
+
+        m.d.comb += [
+            testing.eq(due & (in_window & ~cancelled | promised.any())),
+            preamble.i.eq(self.i),
+            preamble.unfiltered.eq(self.unfiltered),
+            preamble.rate.eq(self.flags.rate),
+            preamble.enable.eq(testing | searching),
+            preamble.period.eq(place.stepped & ~odd),
+        ]
+        found = finds.preamble & ours if self._with_hunter else preamble.found
+        return testing, found, preamble.noisy

@@ -3,51 +3,67 @@
 from typing import Any
 
 from amaranth import Cat, Module, Signal
-from amaranth.lib import wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from tocsin_rtl.pocsag.words import Corrected
+from tocsin_rtl.pocsag import air
+from tocsin_rtl.pocsag.framer import Steering
+from tocsin_rtl.pocsag.reader import Placed
+from tocsin_rtl.streams import relay
+
+_SYNC_EITHER_WAY = (air.data_of(air.SYNC), air.data_of(~air.SYNC % (1 << air.WORD_BITS)))
 
 
 class Presence(wiring.Component):
-    """`absent` says that `word` must not be believed, though it decoded.
+    """With `enable`, marks as bad the words that decode but must not be believed.
 
     A quarter of all random words lie within two errors of a codeword, and with soft decisions most
-    do. So a word may have only one error if it is much weaker than the last sync word or faultless
-    word, or if the batch's sync word was `missed`; with both, it is not believed at all.
+    do. So the noise after a transmission would make pages. Two things give it away: it is weaker
+    than the transmission's words were, and its batch had no sync word. With either sign a word may
+    have one error at most, and with both it is refused. One is also the limit while errors are
+    `bursty`, since a burst makes a word as good as random.
 
-    A stuck input makes valid words too. They are not believed after a missed sync word, and the one
-    that is an address only where a page may well start.
+    A bare carrier reads as all zeros or all ones, and both are codewords. They are refused after a
+    missed sync word. All zeros is also the address of RICs 0 to 7, which is believed only where a
+    page may well start: after a sync word, an idle word or another address.
 
-    `taken` pulses for each word, and `forget` for a new signal.
+    Sync words show how strong the transmission is, and go no further. One that does not even decode
+    shows distortion, which can make the same wrong codeword again and again. In its batch only
+    words with no error are believed.
     """
 
-    word: In(Corrected)
-    is_sync: In(1)
-    taken: In(1)
-    missed: In(1)
-    forget: In(1)
-    absent: Out(1)
+    enable: In(1)
+    bursty: In(1)
+    steering: In(Steering)
+    i: In(stream.Signature(Placed))
+    o: Out(stream.Signature(Placed))
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        word = self.word
+        word, missed = self.i.payload, self.steering.missed
         strength = word.strength[3:]
-        usual = Signal.like(strength, init=-1)
+        usual, after_gap, absent = Signal.like(strength, init=-1), Signal(), Signal()
         bits = Cat(word.payload, word.is_message)
-        stuck = bits.all() | ~bits.any()
-
-        faultless = (word.corrected == 0) & ~word.bad & ~stuck & ~self.absent
-        with m.If(self.forget):
-            m.d.sync += usual.eq(usual.init)
-        with m.Elif(self.taken & (self.is_sync | faultless)):
-            m.d.sync += usual.eq(strength)
-
+        stuck, distorted = Signal(), Signal()
         weak = strength < usual.shift_right(1) + usual.shift_right(3)
-        after_gap = Signal()
-        with m.If(self.taken):
-            m.d.sync += after_gap.eq(~word.is_message & ~word.bad & ~stuck)
-        implausible = stuck & (self.missed | ~word.is_message & ~after_gap)
-        unproven = (weak | self.missed) & (word.corrected > 1) | weak & self.missed
-        m.d.comb += self.absent.eq(unproven | implausible)
+        implausible = stuck & (missed | ~word.is_message & ~after_gap)
+        unproven = (weak | missed | self.bursty) & (word.corrected > 1) | weak & missed
+        suspect = distorted & (word.corrected != 0)
+        m.d.comb += [
+            stuck.eq(bits.all() | ~bits.any()),
+            absent.eq(unproven | implausible | suspect),
+        ]
+
+        relay(m, self.i, self.o, only_if=~word.is_sync, bad=word.bad | absent & self.enable)
+        with m.If(word.is_sync):
+            m.d.comb += self.i.ready.eq(1)
+
+        with m.If(self.i.valid & self.i.ready):
+            m.d.sync += after_gap.eq(word.is_sync | ~word.is_message & ~word.bad & ~stuck)
+            with m.If(word.is_sync):
+                m.d.sync += distorted.eq(word.bad | ~bits.matches(*_SYNC_EITHER_WAY))
+            with m.If(word.is_sync | (word.corrected == 0) & ~word.bad & ~stuck & ~absent):
+                m.d.sync += usual.eq(strength)
+        with m.If(self.steering.acquire):
+            m.d.sync += [usual.eq(usual.init), after_gap.eq(1), distorted.eq(0)]
         return m

@@ -2,14 +2,17 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from tocsin_rtl.bch.decoder import Decoder
 from tocsin_rtl.pocsag import air
+from tocsin_rtl.pocsag.interface import RATE
+from tocsin_rtl.streams import relay
 
 CONFIDENCE_BITS = 4
+POSITION = range(air.WORD_BITS + 1)
 
 
 class SoftBit(data.Struct):
@@ -26,87 +29,128 @@ class Corrected(data.Struct):
     strength: CONFIDENCE_BITS + 5  # the sum of its bits' confidence
 
 
-class WordDecoder(wiring.Component):
-    """Corrects two errors and flags three, counting the parity bit, in two passes of 33 clocks.
+# How a decoder gets its words. Bits are stored as they come. `start` hands over the last
+# 32, and must wait until the word before has been taken; `busy` is high until this one has been.
+Feed = wiring.Signature(
+    {
+        "bits": Out(stream.Signature(SoftBit, always_ready=True)),
+        "rate": Out(RATE),
+        "start": Out(1),
+        "busy": In(1),
+    }
+)
 
-    Bits are stored at `index` as they come. `start` hands over the last 32, and must wait until
-    the word before has been taken from `o`; `busy` is high from then until this one has been.
+# What a `Corrector` shows of its work. A pass is 32 clocks of `reading`, with the word's bits at
+# positions 1 to 32, and then one of `between`.
+Scan = wiring.Signature(
+    {
+        "started": Out(1),  # a new word: the first `between` comes next, with no pass before it
+        "reading": Out(1),
+        "between": Out(1),
+        "position": Out(POSITION),
+        "stored": Out(SoftBit),
+        "changed": Out(1),  # while reading: the result differs from the stored bit
+        "confirmed": Out(1),  # between passes: the result is a codeword
+        "last": Out(1),  # between passes: there will be no more
+    }
+)
+
+
+class Corrector(wiring.Component):
+    """Makes passes through a stored word, until `finish` is high between two of them.
+
+    Each pass gathers the word's syndromes, and corrects two errors by those of the pass before.
+    So each try takes two passes, which overlap those of its neighbours. To try the word with some
+    bits flipped, raise `flip_gathered` at them in one pass and `flip_corrected` in the next.
+
+    `o` has the last pass's result, with `bad` set if that is no codeword.
     """
 
-    i: In(stream.Signature(SoftBit, always_ready=True))
-    index: In(range(air.WORD_BITS))
-    start: In(1)
+    feed: In(Feed)
+    flip_gathered: In(1)
+    flip_corrected: In(1)
+    finish: In(1)
+    scan: Out(Scan)
     o: Out(stream.Signature(Corrected))
-    busy: Out(1)
-
-    def __init__(self) -> None:
-        super().__init__()
-        # A pass has the word's bits at positions 1 to 32, and is judged at the position 0 after it.
-        self._position = Signal(range(air.WORD_BITS + 1))
-        self._running = Signal()
-        self._between = Signal()
-        self._stored: Any = Signal(SoftBit)
-        self._finished = Signal()
-        self._changed = Signal()
-        self._confirmed = Signal()
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        position, running, result = self._position, self._running, self.o.payload
-
-        m.submodules.words = words = memory.Memory(shape=SoftBit, depth=256, init=[])
-        reader, writer = words.read_port(), words.write_port()
-        filling = Signal()
-        m.d.comb += [
-            writer.addr.eq(Cat(self.index, filling)),
-            writer.data.eq(self.i.payload),
-            writer.en.eq(self.i.valid),
-            reader.addr.eq(Cat(position[:-1], ~filling)),
-            self._stored.eq(reader.data),
-            self._between.eq(running & (position == 0)),
-            self.busy.eq(running | self.o.valid),
-        ]
-
-        flip_gathered, flip_searched, finished = self._plan(m)
+        scan, result, running = self.scan, self.o.payload, Signal()
         m.submodules.bch = bch = Decoder(air.CODE)
-        at_parity, odd = position[-1], Signal()
+        at_parity, odd = scan.position[-1], Signal()
         m.d.comb += [
-            bch.i.eq(self._stored.value ^ flip_gathered),
-            bch.again.eq(self._stored.value ^ flip_searched),
-            bch.step.eq(running & ~self._between & ~at_parity),
-            bch.turn.eq(self._between & ~finished),
-            self._changed.eq(Mux(at_parity, odd, bch.o) != self._stored.value),
-            self._finished.eq(finished),
-            self._confirmed.eq(bch.confirmed),
+            self.feed.busy.eq(running | self.o.valid),
+            scan.started.eq(self.feed.start),
+            scan.between.eq(running & (scan.position == 0)),
+            scan.reading.eq(running & ~scan.between),
+            scan.stored.eq(self._store(m)),
+            scan.changed.eq(Mux(at_parity, odd, bch.o) != scan.stored.value),
+            scan.confirmed.eq(bch.confirmed),
+            scan.last.eq(self.finish),
+            bch.i.eq(scan.stored.value ^ self.flip_gathered),
+            bch.again.eq(scan.stored.value ^ self.flip_corrected),
+            bch.step.eq(scan.reading & ~at_parity),
+            bch.turn.eq(scan.between & ~self.finish),
+            result.bad.eq(~bch.confirmed),
         ]
 
-        with m.If(self._between & finished):
+        with m.If(scan.between & self.finish):
             m.d.sync += [running.eq(0), self.o.valid.eq(1)]
-        with m.Elif(self._between):
-            m.d.sync += [position.eq(1), odd.eq(0), result.corrected.eq(0)]
+        with m.Elif(scan.between):
+            m.d.sync += [scan.position.eq(1), odd.eq(0), result.corrected.eq(0)]
+            m.d.sync += result.strength.eq(0)
         with m.Elif(running):
             m.d.sync += [
-                position.eq(Mux(at_parity, 0, position + 1)),
+                scan.position.eq(Mux(at_parity, 0, scan.position + 1)),
                 odd.eq(odd ^ bch.o),
-                result.corrected.eq(result.corrected + self._changed),
+                result.corrected.eq(result.corrected + scan.changed),
+                result.strength.eq(result.strength + scan.stored.confidence),
             ]
-            with m.If(position <= air.CODE.data_bits):
+            with m.If(scan.position <= air.CODE.data_bits):
                 bits = Cat(result.payload, result.is_message)
                 m.d.sync += bits.eq(Cat(bch.o, bits))
 
         with m.If(self.o.valid & self.o.ready):
             m.d.sync += self.o.valid.eq(0)
-        with m.If(self.start):
-            m.d.sync += [running.eq(1), filling.eq(~filling)]
+        with m.If(self.feed.start):
+            m.d.sync += running.eq(1)
         return m
 
-    def _plan(self, m: Module) -> tuple[Value | int, Value | int, Value]:
-        """Which bits to flip on their two ways through, and whether the last pass has been made."""
+    def _store(self, m: Module) -> Any:
+        """The bit at the scan's position, from a ring that holds two words."""
+        m.submodules.words = words = memory.Memory(shape=SoftBit, depth=256, init=[])
+        reader, writer = words.read_port(), words.write_port()
+        head, tail = Signal(range(2 * air.WORD_BITS)), Signal(range(2 * air.WORD_BITS))
+        m.d.sync += head.eq(head + self.feed.bits.valid)
+        with m.If(self.feed.start):
+            m.d.sync += tail.eq(head ^ air.WORD_BITS)
+        m.d.comb += [
+            writer.addr.eq(head),
+            writer.data.eq(self.feed.bits.payload),
+            writer.en.eq(self.feed.bits.valid),
+            reader.addr.eq((tail + self.scan.position[:-1])[: len(tail)]),
+        ]
+        return reader.data
+
+
+class HardDecoder(wiring.Component):
+    """Corrects two errors and flags three, counting the parity bit, in two passes."""
+
+    feed: In(Feed)
+    o: Out(stream.Signature(Corrected))
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.corrector = corrector = Corrector()
+        wiring.connect(m, wiring.flipped(self.feed), corrector.feed)
+
         passes = Signal(range(3))
-        with m.If(self.start):
+        with m.If(corrector.scan.started):
             m.d.sync += passes.eq(0)
-        with m.Elif(self._between):
+        with m.Elif(corrector.scan.between):
             m.d.sync += passes.eq(passes + 1)
-        result = self.o.payload
-        m.d.comb += result.bad.eq(~self._confirmed | (result.corrected > air.CODE.errors))
-        return 0, 0, passes == 2
+        m.d.comb += corrector.finish.eq(passes == 2)
+
+        word = corrector.o.payload
+        relay(m, corrector.o, self.o, bad=word.bad | (word.corrected > air.CODE.errors))
+        return m

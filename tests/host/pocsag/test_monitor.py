@@ -28,6 +28,12 @@ def intact(pages):
     return [(page, True) for page in pages]
 
 
+def on_air(pages, baud, cn0, seed=1):
+    """A discriminator's audio, with noise before and after."""
+    carrier = np.pad(channel.fm_carrier(4500 * pocsag.audio(pages, baud)), CLOCK_HZ // 5)
+    return channel.fm_receiver(np.random.default_rng(seed), carrier, cn0)
+
+
 def tails(count=CLOCK_HZ):
     rng = np.random.default_rng(1)
     noise = 4 * channel.fm_receiver(rng, np.zeros(count), 40)
@@ -73,6 +79,56 @@ def test_sagging_audio(baud, order, hertz):
     audio = lfilter(*butter(order, hertz, "high", fs=CLOCK_HZ), pocsag.audio(PAGES, baud))
     noise = np.random.default_rng(1).normal(0, 0.1, len(audio))
     assert heard(audio + noise) == intact(PAGES)
+
+
+@every_rate
+@pytest.mark.parametrize(
+    "filters",
+    [
+        {"low": (2, 3000), "high": (2, 300)},
+        {"low": (2, 3000), "high": (2, 300), "de_emphasis_hz": 300},
+        {"low": (4, 3400), "high": (2, 250), "de_emphasis_hz": 212},
+        {"low": (2, 4000), "high": (1, 200)},
+    ],
+)
+def test_audio_from_a_headphone_socket(baud, filters):
+    audio = channel.headphones(on_air(PAGES, baud, 60), **filters)
+    assert heard(np.concatenate([audio, -audio])) == intact(PAGES) * 2
+
+
+def test_weak_audio_that_is_only_low_passed_is_not_taken_for_that():
+    audio = lfilter(*butter(4, 3400, fs=CLOCK_HZ), on_air(PAGES * 3, 1200, 44))
+    assert heard(audio) == intact(PAGES) * 3
+
+
+def test_pages_too_weak_to_read_are_not_ok():
+    pages = [Page.numeric(1000 + 977 * n, f"{n * 7919:010}") for n in range(60)]
+    audio = [on_air([page], 2400, 41 + n % 3 / 2, seed=n) for n, page in enumerate(pages)]
+    received = heard(np.concatenate(audio))
+    assert len(received) > 20
+    assert all(page in pages for page, ok in received if ok)
+
+
+@pytest.mark.parametrize("next_baud", [512, 1200, 2400])
+def test_a_page_that_fills_its_batch_ends_at_the_next_preamble(next_baud):
+    full = Page.numeric(8, "12345" * 15)
+    first = pocsag.levels(pocsag.bits(pocsag.batches(pocsag.slots([full], gap=False))), 1200)
+    audio = np.concatenate([first, pocsag.audio(PAGES[:1], next_baud)])
+    assert heard(audio) == intact([full, PAGES[0]])
+
+
+def test_a_page_is_not_ended_by_a_weak_sync_word_and_a_bad_word():
+    words = pocsag.batches(pocsag.slots([Page.numeric(15, "123456789012345")]))
+    words[17] ^= 0x11110000
+    words[18] ^= 0x07000000
+    [(_, ok)] = heard(pocsag.levels(pocsag.bits(words), 1200))
+    assert not ok
+
+
+def test_pages_to_ric_0_at_any_timing():
+    pages = [Page.numeric(0, f"{n:05}") for n in range(8)]
+    audio = [pocsag.audio([page], 2400, 576 + 5 * n) for n, page in enumerate(pages)]
+    assert heard(np.concatenate([np.pad(part, 9000) for part in audio])) == intact(pages)
 
 
 @every_rate

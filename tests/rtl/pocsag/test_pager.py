@@ -9,6 +9,7 @@ from tocsin.link.driver import Driver
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Pager
 from tocsin_rtl.pocsag.interface import BSB_LEAD_BITS, Kind, PagerMode, Word
+from tocsin_sim import channel
 from tocsin_sim.board import VirtualBoard
 from tocsin_sim.pins import pack_audio, pin
 
@@ -149,3 +150,13 @@ def test_bsa_covers_sync_and_own_frame_and_bsb_leads_it(core, lead):
     assert bsa[:3] == pytest.approx([-4, 32, frame - 4], abs=0.5)
     assert frame + 64 < bsa[3] < frame + 68
     assert bsa - bsb == pytest.approx([BSB_LEAD_BITS[lead], 0] * 2, abs=0.1)
+
+
+def test_the_pocsag_core_wakes_for_pages_too_weak_for_the_1996_test_at_no_cost_to_the_battery():
+    rng, pages = np.random.default_rng(1), [Page.numeric(8, f"{n:010}") for n in range(20)]
+    carriers = [channel.fm_carrier(4500 * pocsag.audio([page], 2400)) for page in pages]
+    carrier = np.concatenate([np.pad(c, (rng.integers(3 * BATCH), 0)) for c in carriers])
+    assert len(run("pocsag", 2 * channel.fm_receiver(rng, carrier, 44.5))[0]) >= 18
+
+    noise = 2 * channel.fm_receiver(rng, np.zeros(100 * BATCH), 40)
+    assert pin(run("pocsag", noise)[2], "bsa").mean() <= 14 / 544
