@@ -19,6 +19,7 @@ from tocsin_sim.channel import Samples
 
 RATE = 48_000
 _LISTENING_SECONDS = 0.1  # of latency, where nothing has to be answered
+_PERIOD_SECONDS, _FEWEST_PERIODS = 0.02, 4
 _LOCK = threading.RLock()
 _OPEN: set[object] = set()
 # ALSA prints a line of its own at each underrun, unless it is given something else to call.
@@ -47,6 +48,22 @@ def _library() -> Any:
     if alsa := ctypes.util.find_library("asound"):
         ctypes.CDLL(alsa).snd_lib_error_set_handler(_IGNORE)
     return sounddevice
+
+
+@cache
+def _portaudio() -> ctypes.CDLL | None:
+    name = ctypes.util.find_library("portaudio")
+    return ctypes.CDLL(name) if name else None
+
+
+def _keep_periods_short(latency: float) -> None:
+    """Have ALSA divide the next stream's buffer finely, however long that is.
+
+    PortAudio would make four periods of it. A sound server moves a period or two at a time, in each
+    direction, which can use up all four: the output then has gaps, and nothing reports them.
+    """
+    if set_periods := getattr(_portaudio(), "PaAlsa_SetNumPeriods", None):
+        set_periods(max(_FEWEST_PERIODS, round(latency / _PERIOD_SECONDS) + 1))
 
 
 def cards() -> list[Card]:
@@ -112,6 +129,7 @@ def running(
             if channels[1]
             else (library.InputStream, devices[0], channels[0])
         )
+        _keep_periods_short(latency)
         try:
             with hushed():
                 stream = kind(rate, block_frames, *setup, "float32", latency, callback=callback)

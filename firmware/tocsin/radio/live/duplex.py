@@ -7,6 +7,7 @@ computer never changes, which is what ARQ needs.
 import gc
 import logging
 import os
+import sys
 import threading
 import time
 from collections.abc import Sequence
@@ -37,6 +38,7 @@ LATENCY_SECONDS, ARQ_LATENCY_SECONDS = 0.1, 0.02
 _SETTLING_BLOCKS = 20  # a card stumbles as it starts
 _START_SECONDS = 8
 _PRIORITY = -15
+_SWITCH_SECONDS = 0.0001
 _TOO_BUSY = "the computer is too busy; try a longer --latency"
 _LATE_SECONDS = 0.5
 _BURST_SECONDS = 0.25  # longer than any of ARQ, which mends a lost burst by itself
@@ -57,8 +59,10 @@ class Transmitter:
 
 
 def _hurry() -> None:
-    """With a short buffer, the threads that start from here on must not be kept waiting."""
+    """The card's thread, which starts after this, must not be kept waiting."""
     gc.freeze()  # going through all that has been imported would outlast the buffer
+    # It gives up Python's lock many times in a block, and waits this long to win it back each time.
+    sys.setswitchinterval(_SWITCH_SECONDS)
     with suppress(OSError, AttributeError):  # not every user or system may
         os.setpriority(os.PRIO_PROCESS, 0, _PRIORITY)
 
@@ -76,8 +80,7 @@ class DuplexBoard(LiveBoard):
         if frames != round(frames):
             raise TocsinError("to transmit, --rate must be a multiple of 100: give 48k or 44.1k")
         super().__init__(name, cores)
-        if transmitter.latency < LATENCY_SECONDS:
-            _hurry()
+        _hurry()
         self.health, self.delay = Health(name, transmitter.rate, is_clocked=True), 0.0
         self._transmitter, self._frames, self._waits = transmitter, round(frames), waits
         self._up = BlockResampler(self._frames, BLOCK_CLOCKS)
