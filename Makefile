@@ -10,7 +10,7 @@ demo: $(READY)
 	$(BIN)/tocsin demo
 
 test: $(READY)
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 test-slow: $(READY)
 	$(BIN)/pytest -m slow

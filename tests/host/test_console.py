@@ -1,12 +1,9 @@
-import os
-import pty
-import select
-import subprocess
 from contextlib import closing
 
 import pytest
 
-from tests.support.command import TOCSIN, refusal
+from tests.support.command import refusal
+from tests.support.terminal import in_terminal
 from tocsin.console.menu import ESCAPE, Menu, Traffic
 from tocsin.console.stations import PRACTICE_COAST, PRACTICE_SHIP, Practice, desks
 from tocsin.dsc.identity import Identity
@@ -87,19 +84,10 @@ def test_a_real_board_is_guarded(identity, keys, reason):
 
 def test_it_runs_in_a_terminal_and_nowhere_else():
     assert "needs a terminal" in refusal("console")
-    near, far = pty.openpty()
-    environment = os.environ | {"TERM": "xterm", "COLUMNS": "100", "LINES": "24"}
-    with subprocess.Popen(
-        [TOCSIN, "console", "--practice"], stdin=far, stdout=far, stderr=far, env=environment
-    ) as console:
-        shown = b""
-        for keys, words in (
-            ("", "DISTRESS alert"),
-            (f"t{PRACTICE_COAST}\n", "cknowledgement"),
-            ("q", "\x1b[?1049l"),
-        ):
-            os.write(near, keys.encode())
-            while words.encode() not in shown:
-                assert select.select([near], [], [], 200)[0]
-                shown = shown[-5000:] + os.read(near, 65536)
-        assert console.wait(20) == 0
+    with in_terminal("console", "--practice") as console:
+        console.shows("DISTRESS alert")
+        console.type(f"t{PRACTICE_COAST}\n")
+        console.shows("cknowledgement")
+        console.type("q")
+        console.shows("\x1b[?1049l")
+        assert console.status() == 0

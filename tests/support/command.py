@@ -6,13 +6,15 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+from tests.support.waiting import PATIENCE
+
 TOCSIN = str(Path(sys.executable).with_name("tocsin"))
 
 
 def tocsin(*arguments, **options):
     command = [TOCSIN, *map(str, arguments)]
     options.setdefault("input", "")
-    return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+    return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, **options)
 
 
 def output(*arguments, **options):

@@ -16,22 +16,13 @@ import numpy as np
 import pytest
 
 from tests.support.command import TOCSIN
-
-PATIENCE = 240  # seconds; the first use of a core compiles it, perhaps on a busy machine
+from tests.support.waiting import PATIENCE, until
 
 
 def need(*programs):
     """Skip without them; but CI installs them, so there it is a failure."""
     if missing := [program for program in programs if not shutil.which(program)]:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{missing[0]} is not installed")
-
-
-def until(condition, seconds=PATIENCE):
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "it did not happen in time"
-        time.sleep(0.02)
-    return result
 
 
 def free_port(kind=socket.SOCK_STREAM):
@@ -195,13 +186,6 @@ class Pulse:
     def card(self, hears, sends):
         """The environment in which the default sound card is wired so."""
         return self.environment | {"PULSE_SOURCE": f"{hears}.monitor", "PULSE_SINK": sends}
-
-    def wait_for_listeners(self, count):
-        until(
-            lambda: (
-                self.tool("pactl", "list", "short", "source-outputs").stdout.count(b"\n") >= count
-            )
-        )
 
 
 class Rig:

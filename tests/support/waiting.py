@@ -2,8 +2,10 @@
 
 import time
 
+PATIENCE = 240  # seconds; the first use of a core compiles it
 
-def until(condition, seconds=60):
+
+def until(condition, seconds=PATIENCE):
     """The first true value of `condition()`."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):

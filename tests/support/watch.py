@@ -14,7 +14,7 @@ from tests.support.command import TOCSIN
 from tests.support.dsc import ALERT
 from tests.support.live import free_port
 from tests.support.servers import answers
-from tests.support.waiting import until
+from tests.support.waiting import PATIENCE, until
 from tocsin.beacon.message import Beacon
 from tocsin.dsc.received import parse
 from tocsin.meaning.clock import now_utc
@@ -62,7 +62,7 @@ def station(folder, text):
     thread = threading.Thread(target=running.run, args=[stop])
     thread.start()
     try:
-        assert running.is_running.wait(60)
+        assert running.is_running.wait(PATIENCE)
         yield running
     finally:
         stop.set()
@@ -80,7 +80,7 @@ class Command:
         arguments = [word.format(self.port) for word in arguments] or [folder / "watch.toml"]
         with (folder / "out").open("a") as out, (folder / "err").open("a") as err:
             self.process = subprocess.Popen([TOCSIN, "watch", *arguments], stdout=out, stderr=err)
-        until(lambda: answers(self.port) or self.process.poll() is not None, 120)
+        until(lambda: answers(self.port) or self.process.poll() is not None)
         assert self.process.poll() is None, self.said("err")
 
     def __enter__(self):
@@ -109,4 +109,4 @@ class Command:
     def messages(self, count, query=""):
         """Once there are at least so many."""
         path = f"api/messages?last=5000&{query}"
-        return until(lambda: len(found := self.get(path)) >= count and found, 180)
+        return until(lambda: len(found := self.get(path)) >= count and found)

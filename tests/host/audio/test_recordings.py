@@ -3,6 +3,7 @@
 import json
 import struct
 import tracemalloc
+from concurrent.futures import Executor, Future
 
 import numpy as np
 import pytest
@@ -131,8 +132,19 @@ def test_what_precedes_damage_is_still_delivered(tmp_path):
     assert got[0].message.ok
 
 
+class InTurn(Executor):
+    """Does each job at once. With threads, the peak would depend on how they chanced to overlap."""
+
+    def submit(self, work, *arguments):
+        job = Future()
+        job.set_result(work(*arguments))
+        return job
+
+
 @pytest.mark.parametrize("mode", ["pocsag-2400", "nbdp"])
-def test_memory_does_not_grow_with_length(mode):
+def test_memory_does_not_grow_with_length(mode, monkeypatch):
+    monkeypatch.setattr("tocsin.radio.pipeline._workers", InTurn)
+
     def peak(seconds):
         blocks = (np.random.default_rng(n).normal(0, 0.1, 8000) for n in range(seconds))
         tracemalloc.start()

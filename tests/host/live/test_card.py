@@ -1,8 +1,6 @@
 """A virtual board on a sound card, as a whole modem. The cards are a sound server's null sinks."""
 
 import os
-import pty
-import select
 import subprocess
 import time
 
@@ -10,8 +8,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support.command import TOCSIN, objects, output, refusal
-from tests.support.live import PATIENCE, program, running, until
+from tests.support.command import objects, output, refusal
+from tests.support.live import program, running
+from tests.support.terminal import in_terminal
+from tests.support.waiting import until
 
 SHIP, COAST = "440123456", "004400001"
 CARD = ("--radio", "sound:")
@@ -126,23 +126,11 @@ def test_the_console_hears_a_radio(pulse, tmp_path):
     output("dsc", "send", *call)
     audio, rate = soundfile.read(tmp_path / "a.wav")
     soundfile.write(tmp_path / "a.wav", np.tile(audio, 100), rate)
-    near, far = pty.openpty()
-    terminal = dict.fromkeys(("stdin", "stdout", "stderr"), far)
-    environment = pulse.card("a", "b") | {"TERM": "xterm", "COLUMNS": "120", "LINES": "24"}
-    with program(TOCSIN, "console", *VOX, **terminal, **on(environment)) as console:
-        pulse.wait_for_listeners(1)
-        with program(
-            "paplay", "-d", "a", tmp_path / "a.wav", stderr=subprocess.DEVNULL, **on(environment)
-        ):
-            shown, deadline = b"", time.monotonic() + PATIENCE
-            while COAST.encode() not in shown:
-                assert select.select([near], [], [], PATIENCE)[0] and time.monotonic() < deadline
-                shown = shown[-5000:] + os.read(near, 65536)
-        os.write(near, b"q")
-        until(
-            lambda: (
-                (select.select([near], [], [], 0)[0] and not os.read(near, 65536))
-                or console.poll() is not None
-            )
-        )
-        assert console.returncode == 0
+    card = pulse.card("a", "b")
+    with in_terminal("console", *VOX, environment=card) as console:
+        console.shows("DISTRESS alert")
+        play = ("paplay", "-d", "a", tmp_path / "a.wav")
+        with program(*play, stderr=subprocess.DEVNULL, **on(card)):
+            console.shows(COAST)
+        console.type("q")
+        assert console.status() == 0

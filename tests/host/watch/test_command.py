@@ -69,12 +69,12 @@ def test_channels_share_a_dongle_and_outlast_it_and_each_other(tmp_path):
             def good():
                 return [each for each in watch.get("api/messages?last=5000") if each["ok"]]
 
-            until(lambda: len({each["channel"] for each in good()}) == 4, 180)
+            until(lambda: len({each["channel"] for each in good()}) == 4)
             assert (dongle.clients, dongle.settings[2], dongle.settings[4]) == (1, 240_000, 200)
             dongle.hang_up.set()
             until(lambda: dongle.clients == 2)
             latest = good()[0]["entry"]
-            until(lambda: len({m["channel"] for m in good() if m["entry"] > latest + 6}) == 4, 180)
+            until(lambda: len({m["channel"] for m in good() if m["entry"] > latest + 6}) == 4)
 
             heard = {
                 (m["channel"], m["mode"], m.get("to") or m["text"], m["alarm"]) for m in good()
@@ -103,7 +103,7 @@ def test_what_was_shown_survives_a_kill_and_a_stop_loses_nothing(tmp_path):
 
     with Command(tmp_path, text) as watch:
         send("first")
-        until(lambda: "first" in watch.said("out"), 180)
+        until(lambda: "first" in watch.said("out"))
     with Command(tmp_path, text) as watch:
         assert watch.get("api/status")["channels"][0]["last"]["text"] == "first"
         with closing(sqlite3.connect(watch.log, isolation_level=None)) as other:
@@ -197,7 +197,7 @@ def test_a_channel_that_cannot_work_leaves_those_that_are_alike_working(tmp_path
 
 def test_the_demonstration_brings_every_mode_through_the_gateware(tmp_path):
     with Command(tmp_path, "", "--demo", "--web", "{}") as watch:
-        until(lambda: len({each["mode"] for each in watch.messages(7) if each["ok"]}) == 4, 180)
+        until(lambda: len({each["mode"] for each in watch.messages(7) if each["ok"]}) == 4)
         [alarm] = watch.get("api/alarms")
         assert (alarm["nature"], alarm["names"]) == ("flooding", {"440123456": "Training ship"})
         assert len(watch.get("api/positions")) == 3 and "<title>Tocsin watch" in watch.get("")
