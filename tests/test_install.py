@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.command import TOCSIN, output, served_board
+from lab.command import TOCSIN, output, served_board
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.support.command import objects, output, served_board
+from lab.command import objects, output, served_board
 from tests.support.live import need
 from tocsin import TocsinError
 from tocsin_sim import verilate

@@ -10,7 +10,7 @@ from cocotb.triggers import FallingEdge, RisingEdge
 
 from benches.pins import Uart, clock_count, clocks, connect, start_clock
 from benches.runner import run_bench
-from tests.support.nbdp import ALPHA, BIT, elements, tones
+from lab.nbdp import ALPHA, BIT, elements, tones
 from tocsin.link.driver import Driver
 from tocsin.nbdp import arq
 from tocsin.nbdp.identity import Identity

@@ -9,7 +9,7 @@ from cocotb.triggers import FallingEdge, RisingEdge
 
 from benches.pins import clock_count, clocks, connect
 from benches.runner import run_bench
-from tests.support.beacon import LONG, SECOND, SHORT, bits_of
+from lab.beacon import LONG, SECOND, SHORT, bits_of
 from tocsin.beacon.frame import Frame
 from tocsin.beacon.message import Beacon
 from tocsin.beacon.orders import order

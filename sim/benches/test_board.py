@@ -16,7 +16,7 @@ from benches.parts import (
     rises,
     spectrum_of_tone,
 )
-from tests.support.dsc import slots, spelt
+from lab.dsc import slots, spelt
 from tocsin.beacon import sender as beacon
 from tocsin.beacon.message import Beacon
 from tocsin.dsc import compose

@@ -6,7 +6,7 @@ from cocotb.triggers import FallingEdge, RisingEdge
 
 from benches.pins import connect, sample
 from benches.runner import run_bench
-from tests.support.dsc import ALERT, slots, spelt
+from lab.dsc import ALERT, slots, spelt
 from tocsin.dsc import compose
 from tocsin.dsc.identity import Identity
 from tocsin.dsc.sender import send

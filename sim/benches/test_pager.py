@@ -4,7 +4,7 @@ from cocotb.task import bridge
 
 from benches.pins import clock_count, connect, play
 from benches.runner import run_bench
-from tests.support import pocsag
+from lab import pocsag
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Pager
 from tocsin_rtl.pocsag.interface import PagerMode

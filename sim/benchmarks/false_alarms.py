@@ -7,7 +7,7 @@ import soxr
 
 from benchmarks.modes import MODES, Fec
 from benchmarks.report import publish
-from tests.support import nbdp
+from lab import nbdp
 from tocsin.audio.recording import Recording
 from tocsin.receiver import decode
 from tocsin_rtl.clock import CLOCK_HZ

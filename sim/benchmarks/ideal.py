@@ -9,8 +9,8 @@ from itertools import combinations
 
 import numpy as np
 
-from tests.support import dsc as dsc_signals
-from tests.support import pocsag as pocsag_signals
+from lab import dsc as dsc_signals
+from lab import pocsag as pocsag_signals
 from tocsin_rtl.clock import CLOCK_HZ
 
 FEC_PHASING = 40

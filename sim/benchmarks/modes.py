@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from benchmarks import ideal
-from tests.support import beacon, dsc, nbdp, pocsag
+from lab import beacon, dsc, nbdp, pocsag
 from tocsin.audio.recording import Recording
 from tocsin.beacon.message import Beacon
 from tocsin.beacon.receiver import BeaconReceiver

@@ -6,8 +6,8 @@ from scipy.signal import butter, sosfilt
 from benchmarks.modes import MODES, Pocsag
 from benchmarks.report import publish
 from benchmarks.sensitivity import crossing
-from tests.support import pocsag
-from tests.support.board import play
+from lab import pocsag
+from lab.board import play
 from tocsin.link.driver import Driver
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Pager

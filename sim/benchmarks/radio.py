@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from benchmarks.report import publish
-from tests.support import air, beacon
-from tests.support.air import Band
+from lab import air, beacon
+from lab.air import Band
 from tocsin.audio.recording import Recording
 from tocsin.beacon.receiver import BeaconReceiver
 from tocsin.dsc.receiver import Monitor as DscMonitor

@@ -10,7 +10,7 @@ import soxr
 
 from benchmarks.false_alarms import RECEIVERS
 from benchmarks.report import publish
-from tests.support.command import output
+from lab.command import output
 from tocsin_rtl.clock import CLOCK_HZ
 
 RATE = 22_050

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.report import publish
-from tests.support import air
-from tests.support.command import output
-from tests.support.dsc import individual
-from tests.support.watch import Command, call, navtex, page
+from lab import air
+from lab.command import output
+from lab.dsc import individual
+from lab.watch import Command, call, navtex, page
 from tocsin.audio.live import dongle
 from tocsin.watch.log import Log
 

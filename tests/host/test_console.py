@@ -2,7 +2,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.command import refusal
+from lab.command import refusal
 from tests.support.terminal import in_terminal
 from tocsin.console.menu import ESCAPE, Menu, Traffic
 from tocsin.console.stations import PRACTICE_COAST, PRACTICE_SHIP, Practice, desks

@@ -13,7 +13,7 @@ import pytest
 import soundfile
 import soxr
 
-from tests.support.command import TOCSIN, objects, output, refusal, tocsin
+from lab.command import TOCSIN, objects, output, refusal, tocsin
 from tests.support.traffic import TRAFFIC
 from tocsin.audio.recording import PAUSE_SECONDS
 from tocsin_rtl.clock import CLOCK_HZ

@@ -2,9 +2,9 @@ from itertools import count
 
 import pytest
 
+from lab.command import objects, refusal, served_board, tocsin
 from tests.host.link.cable import Cable
 from tests.host.link.messages import SENDERS, begin_sending, clean, idle
-from tests.support.command import objects, refusal, served_board, tocsin
 from tocsin.beacon.sender import set_up
 from tocsin.dsc import demo
 from tocsin.link.driver import BoardReset, Driver

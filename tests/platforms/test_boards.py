@@ -2,8 +2,8 @@
 
 import pytest
 
+from lab.command import refusal
 from tests.platforms import manual
-from tests.support.command import refusal
 from tocsin_platforms import board as boards
 from tocsin_platforms import pinout, pins
 from tocsin_platforms.flash import flash

@@ -8,8 +8,8 @@ import shutil
 import pytest
 
 from benches.parts import Probe, power_up
-from tests.support.command import output, refusal, tocsin
-from tests.support.pocsag import batches, bits, slots
+from lab.command import output, refusal, tocsin
+from lab.pocsag import batches, bits, slots
 from tocsin.link.driver import Driver
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Pager

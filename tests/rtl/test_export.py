@@ -6,11 +6,11 @@ import re
 import pytest
 from amaranth.sim import Simulator
 
+from lab import dsc
+from lab.command import objects, output, refusal
+from lab.pocsag import batches, bits, slots
 from tests.host.link.messages import CALL
 from tests.platforms import manual
-from tests.support import dsc
-from tests.support.command import objects, output, refusal
-from tests.support.pocsag import batches, bits, slots
 from tocsin.dsc.sender import Transmission
 from tocsin.link.fields import to_bytes
 from tocsin.pocsag.page import Page

@@ -1,1 +1,1 @@
-"""Helpers that tests, benches and benchmarks share."""
+"""Helpers that only tests use: stand-in radios and servers, and recorded traffic."""

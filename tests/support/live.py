@@ -15,20 +15,15 @@ from contextlib import contextmanager, suppress
 import numpy as np
 import pytest
 
-from tests.support.command import TOCSIN
-from tests.support.waiting import PATIENCE, until
+from lab.command import TOCSIN
+from lab.ports import free_port
+from lab.waiting import PATIENCE, until
 
 
 def need(*programs):
     """Skip without them; but CI installs them, so there it is a failure."""
     if missing := [program for program in programs if not shutil.which(program)]:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{missing[0]} is not installed")
-
-
-def free_port(kind=socket.SOCK_STREAM):
-    with socket.socket(type=kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 @contextmanager

@@ -3,20 +3,13 @@
 import json
 import queue
 import shutil
-import socket
 import subprocess
 import threading
-from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from tests.support.live import free_port, need
-from tests.support.waiting import until
-
-
-def answers(port):
-    with suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
-        return True
-    return False
+from lab.ports import answers, free_port
+from lab.waiting import until
+from tests.support.live import need
 
 
 class Mosquitto:

@@ -5,9 +5,9 @@ import pty
 import threading
 from contextlib import contextmanager, suppress
 
-from tests.support.command import TOCSIN
+from lab.command import TOCSIN
+from lab.waiting import PATIENCE, until
 from tests.support.live import program
-from tests.support.waiting import PATIENCE, until
 
 
 class Terminal:

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support.command import TOCSIN, objects, output, refusal
+from lab.command import TOCSIN, objects, output, refusal
 from tocsin import TocsinError
 from tocsin.audio import compressed
 from tocsin.audio.recording import open_recording

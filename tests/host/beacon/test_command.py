@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support import beacon as model
-from tests.support.beacon import LONG, SECOND, SHORT, flipped
-from tests.support.command import objects, output, refusal, served_board, tocsin
+from lab import beacon as model
+from lab.beacon import LONG, SECOND, SHORT, flipped
+from lab.command import objects, output, refusal, served_board, tocsin
 from tests.support.shared import shared_json, shared_path
 
 DISTRESS = f"FFFE2F{LONG[6:]}"

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.support import beacon as model
-from tests.support.beacon import LONG, RATE, SECOND, SHORT, placed
+from lab import beacon as model
+from lab.beacon import LONG, RATE, SECOND, SHORT, placed
 from tocsin import TocsinError
 from tocsin.audio.recording import Recording
 from tocsin.beacon.receiver import BeaconReceiver

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support.beacon import LONG, SECOND, SHORT, flipped
+from lab.beacon import LONG, SECOND, SHORT, flipped
 from tocsin import TocsinError
 from tocsin.beacon.bits import Bits
 from tocsin.beacon.frame import Frame

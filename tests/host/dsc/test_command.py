@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support.command import objects, refusal, served_board, tocsin
-from tests.support.dsc import ALERT, FRACTION, RELAY, individual, slots, spelt, tones
+from lab.command import objects, refusal, served_board, tocsin
+from lab.dsc import ALERT, FRACTION, RELAY, individual, slots, spelt, tones
 from tests.support.shared import shared_json, shared_path
 from tocsin.cli.main import main
 from tocsin.dsc.demo import trials

@@ -6,8 +6,8 @@ from random import Random
 import numpy as np
 import pytest
 
+from lab.dsc import ALERT, individual, slots, spelt, tones
 from tests.host.link.cable import Cable
-from tests.support.dsc import ALERT, individual, slots, spelt, tones
 from tocsin.cli.main import main
 from tocsin.dsc import compose
 from tocsin.dsc.call import CallType

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support.dsc import ALERT, FRACTION, RELAY, individual
+from lab.dsc import ALERT, FRACTION, RELAY, individual
 from tocsin import TocsinError
 from tocsin.dsc import compose, rules
 from tocsin.dsc.commands import COUNTDOWN, REASONS, Nature, Remark, Telecommand

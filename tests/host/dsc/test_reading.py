@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.dsc import ALERT, FRACTION, RELAY, body, checked, individual
+from lab.dsc import ALERT, FRACTION, RELAY, body, checked, individual
 from tests.support.shared import shared_json
 from tocsin import TocsinError
 from tocsin.dsc import sentences

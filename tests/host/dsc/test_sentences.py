@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.command import TOCSIN, objects, tocsin
-from tests.support.dsc import ALERT, FRACTION, RELAY, checked, individual
+from lab.command import TOCSIN, objects, tocsin
+from lab.dsc import ALERT, FRACTION, RELAY, checked, individual
 from tests.support.shared import shared_json
 from tocsin import TocsinError
 from tocsin.dsc import sentence_reader, sentences

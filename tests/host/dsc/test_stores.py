@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.support.command import tocsin
-from tests.support.dsc import ALERT, FRACTION, individual
-from tests.support.waiting import until
+from lab.command import tocsin
+from lab.dsc import ALERT, FRACTION, individual
+from lab.waiting import until
 from tocsin import TocsinError
 from tocsin.dsc import settings
 from tocsin.dsc.identity import Identity

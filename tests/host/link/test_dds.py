@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from lab.command import refusal, served_board
 from tests.host.link.cable import Cable
-from tests.support.command import refusal, served_board
 from tocsin.cli.dds import command
 from tocsin.cli.main import run
 from tocsin.link import dds

@@ -5,7 +5,7 @@ import pytest
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
-from tests.support.command import objects, refusal, served_board
+from lab.command import objects, refusal, served_board
 from tocsin.link import frames
 from tocsin.link.discover import find_port
 from tocsin.link.driver import Driver

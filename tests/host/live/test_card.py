@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support.command import objects, output, refusal
+from lab.command import objects, output, refusal
+from lab.waiting import until
 from tests.support.live import program, running
 from tests.support.terminal import in_terminal
-from tests.support.waiting import until
 
 SHIP, COAST = "440123456", "004400001"
 CARD = ("--radio", "sound:")

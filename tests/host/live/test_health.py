@@ -5,7 +5,7 @@ import threading
 import numpy as np
 import pytest
 
-from tests.support import air
+from lab import air
 from tests.support.traffic import TRAFFIC
 from tocsin.audio.blocks import Gap
 from tocsin.audio.live.health import Health

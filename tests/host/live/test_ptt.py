@@ -15,8 +15,9 @@ import pytest
 import serial
 import serial.rfc2217
 
-from tests.support.live import free_port, program
-from tests.support.waiting import until
+from lab.ports import free_port
+from lab.waiting import until
+from tests.support.live import program
 from tocsin import TocsinError
 from tocsin.audio.live.ptt import Ptt
 from tocsin.radio.live.keying import BLOCK_CLOCKS, Keying

@@ -13,11 +13,12 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support import air
-from tests.support.command import objects, refusal, served_board
-from tests.support.live import RtlTcp, free_port, need, program, running
+from lab import air
+from lab.command import objects, refusal, served_board
+from lab.ports import free_port
+from lab.waiting import until
+from tests.support.live import RtlTcp, need, program, running
 from tests.support.traffic import TRAFFIC
-from tests.support.waiting import until
 from tocsin import TocsinError
 from tocsin.audio.live import dongle
 from tocsin_rtl.clock import CLOCK_HZ

@@ -8,7 +8,7 @@ import tty
 from contextlib import closing, suppress
 from subprocess import PIPE, Popen
 
-from tests.support.command import TOCSIN
+from lab.command import TOCSIN
 from tocsin_sim.ether import Conditions, Ether
 
 SPEED = 2  # times real time, which leaves a busy host a second for its heartbeat

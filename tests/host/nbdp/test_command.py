@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.support.command import objects, output, refusal, served_board, tocsin
+from lab.command import objects, output, refusal, served_board, tocsin
 from tests.support.shared import shared_json, shared_path
 
 LINK = ["nbdp", "link", "--from", 179311383, "--to", 364775427]

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import pytest
 
-from tests.support import nbdp
-from tests.support.nbdp import ALPHA, BIT, ELEMENTS, fec, names_of, tones
+from lab import nbdp
+from lab.nbdp import ALPHA, BIT, ELEMENTS, fec, names_of, tones
 from tocsin import TocsinError
 from tocsin.fsk.tuning import Tuning
 from tocsin.nbdp.identity import Identity

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.support.nbdp import ALPHA, inverted, link, tones
+from lab.nbdp import ALPHA, inverted, link, tones
 from tocsin.nbdp.receiver import Listener
 from tocsin.trials.trial import receive
 from tocsin_rtl.clock import CLOCK_HZ

@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 import pytest
 
-from tests.support.nbdp import ALPHA, BIT, elements, link, tones
+from lab.nbdp import ALPHA, BIT, elements, link, tones
 from tocsin import TocsinError
 from tocsin.link.driver import Driver
 from tocsin.nbdp.arq import Doubt, Ended, Linked, Station, Text

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.nbdp import ELEMENTS
+from lab.nbdp import ELEMENTS
 from tocsin import TocsinError
 from tocsin.nbdp import text
 from tocsin.nbdp.identity import Identity

@@ -8,9 +8,9 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lab.command import objects
+from lab.nbdp import fec, names_of, tones
 from tests.host.nbdp.test_text import signals
-from tests.support.command import objects
-from tests.support.nbdp import fec, names_of, tones
 from tocsin.nbdp import text, third_shift
 from tocsin.nbdp.text import ThirdShift
 from tocsin_rtl.clock import CLOCK_HZ

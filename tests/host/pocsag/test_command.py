@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from tests.support.command import objects, output, refusal, served_board
+from lab.command import objects, output, refusal, served_board
 from tests.support.shared import shared_json, shared_path
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.support import pocsag
+from lab import pocsag
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Monitor, Pager
 from tocsin.trials.trial import receive

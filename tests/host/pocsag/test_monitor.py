@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import butter, lfilter
 
-from tests.support import pocsag
+from lab import pocsag
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Monitor, Pager
 from tocsin.trials.trial import receive

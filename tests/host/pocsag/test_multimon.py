@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from tests.support.command import TOCSIN, output
+from lab.command import TOCSIN, output
 
 
 @pytest.fixture(scope="module")

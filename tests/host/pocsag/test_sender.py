@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support import pocsag
+from lab import pocsag
 from tocsin import TocsinError
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.sender import air_time, send

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.support import air, beacon
-from tests.support.air import Band
+from lab import air, beacon
+from lab.air import Band
 from tests.support.traffic import TRAFFIC
 from tocsin.audio.recording import Recording
 from tocsin.radio.looks import Looks

@@ -5,8 +5,8 @@ import copy
 import numpy as np
 import pytest
 
-from tests.support import air, pocsag
-from tests.support.air import Band
+from lab import air, pocsag
+from lab.air import Band
 from tests.support.traffic import TRAFFIC
 from tocsin.audio.blocks import Gap, Pause
 from tocsin.audio.recording import Recording

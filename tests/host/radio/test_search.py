@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.support import air
-from tests.support.air import Band
+from lab import air
+from lab.air import Band
 from tests.support.shared import shared_path
 from tocsin import TocsinError
 from tocsin.audio.recording import open_recording

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support import faulty
-from tests.support.beacon import LONG, flipped, noisy, placed
-from tests.support.command import objects, output, refusal, tocsin
+from lab import faulty
+from lab.beacon import LONG, flipped, noisy, placed
+from lab.command import objects, output, refusal, tocsin
 from tests.support.shared import shared_path
 from tocsin.beacon.message import Beacon
 

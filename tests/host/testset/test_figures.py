@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from tests.support import faulty
-from tests.support.beacon import LONG, SHORT, flipped, noisy, placed
+from lab import faulty
+from lab.beacon import LONG, SHORT, flipped, noisy, placed
 from tocsin.audio.recording import Recording
 from tocsin.beacon.message import Beacon
 from tocsin.beacon.receiver import BeaconReceiver

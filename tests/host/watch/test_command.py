@@ -12,11 +12,12 @@ from contextlib import closing
 import numpy as np
 import soundfile
 
-from tests.support import air, pocsag
-from tests.support.command import TOCSIN, objects, refusal, served_board
-from tests.support.live import RtlTcp, free_port, program
-from tests.support.waiting import until
-from tests.support.watch import Command, station
+from lab import air, pocsag
+from lab.command import TOCSIN, objects, refusal, served_board
+from lab.ports import free_port
+from lab.waiting import until
+from lab.watch import Command, station
+from tests.support.live import RtlTcp, program
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Monitor
 from tocsin.watch.log import Log

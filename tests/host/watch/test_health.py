@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.support.watch import beacon, call, navtex, page
+from lab.watch import beacon, call, navtex, page
 from tocsin.watch.alarms import Judge
 from tocsin.watch.health import Hearing, Patience
 

@@ -11,9 +11,9 @@ from datetime import timedelta
 
 import pytest
 
-from tests.support.dsc import RELAY, individual
-from tests.support.waiting import until
-from tests.support.watch import beacon, call, changed, navtex, page
+from lab.dsc import RELAY, individual
+from lab.waiting import until
+from lab.watch import beacon, call, changed, navtex, page
 from tocsin.cli.main import main
 from tocsin.dsc.logbook import Logbook
 from tocsin.watch.entry import HEALTH, Addresses, Entry

@@ -9,11 +9,11 @@ import jinja2
 import pynmea2
 import pytest
 
-from tests.support.dsc import ALERT, individual
-from tests.support.live import free_port
+from lab.dsc import ALERT, individual
+from lab.ports import free_port
+from lab.waiting import until
+from lab.watch import beacon, call, navtex, page, station
 from tests.support.servers import Mosquitto, WebServer
-from tests.support.waiting import until
-from tests.support.watch import beacon, call, navtex, page, station
 from tocsin.watch.search import Search
 
 # A board that is not there: its channel does nothing but fail, while the tests give the entries.

@@ -15,11 +15,12 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
+from lab.dsc import RELAY, individual
+from lab.ports import free_port
+from lab.waiting import until
+from lab.watch import beacon, call, changed, navtex, page, station
 from tests.host.watch.test_outputs import CHANNEL, SECRET, give
-from tests.support.dsc import RELAY, individual
-from tests.support.live import free_port, need
-from tests.support.waiting import until
-from tests.support.watch import beacon, call, changed, navtex, page, station
+from tests.support.live import need
 from tocsin.watch.page import coast
 
 HOSTILE = '<img src=x onerror="document.title=1"><b>&amp;</script>'

@@ -12,12 +12,12 @@ from urllib.parse import parse_qs
 import numpy as np
 import pytest
 
+from lab import air, dsc, nbdp
+from lab.command import objects
+from lab.waiting import until
+from lab.watch import Command
 from tests.host.watch.test_command import channel, page_audio
-from tests.support import air, dsc, nbdp
-from tests.support.command import objects
 from tests.support.servers import Mosquitto, WebServer
-from tests.support.waiting import until
-from tests.support.watch import Command
 from tocsin.beacon import sender
 from tocsin.beacon.demo import carrier
 from tocsin.beacon.message import Beacon

@@ -2,7 +2,7 @@
 
 from amaranth.sim import Simulator
 
-from tests.support.beacon import LONG, SECOND, SHORT
+from lab.beacon import LONG, SECOND, SHORT
 from tocsin_rtl.bch.berlekamp import BerlekampDecoder
 from tocsin_rtl.bch.encoder import Encoder
 from tocsin_rtl.beacon import air

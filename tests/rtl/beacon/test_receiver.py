@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from tests.support import beacon as model
-from tests.support.beacon import LONG, RATE, SHORT, flipped
+from lab import beacon as model
+from lab.beacon import LONG, RATE, SHORT, flipped
 from tocsin.beacon.bits import Bits
 from tocsin.beacon.evidence import Judge, Report
 from tocsin.beacon.message import Beacon

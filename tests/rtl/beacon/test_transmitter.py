@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from tests.support import beacon as model
+from lab import beacon as model
 from tocsin.beacon import sender
 from tocsin.beacon.demo import selftest
 from tocsin.beacon.frame import Frame

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from tests.support.dsc import ALERT, FRACTION, RELAY, body, individual, slots, spelt, tones
+from lab.dsc import ALERT, FRACTION, RELAY, body, individual, slots, spelt, tones
 from tocsin.dsc.identity import Identity
 from tocsin.dsc.receiver import Monitor
 from tocsin.fsk.tuning import Tuning

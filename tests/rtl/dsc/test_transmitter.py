@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.spurs import worst_spur_dbc
-from tests.support.dsc import ALERT, FRACTION, RELAY, slots, spelt, tones
+from lab.dsc import ALERT, FRACTION, RELAY, slots, spelt, tones
 from tocsin import TocsinError
 from tocsin.dsc import compose
 from tocsin.dsc.demo import selftest

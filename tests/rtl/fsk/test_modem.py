@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from amaranth.sim import Simulator
 
-from tests.support.dsc import tones
+from lab.dsc import tones
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.core import FULL_SCALE
 from tocsin_rtl.fsk.demodulator import Demodulator

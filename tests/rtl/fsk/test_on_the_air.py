@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from tests.support import nbdp
-from tests.support.board import play
-from tests.support.dsc import individual, slots, spelt, switched, tones
+from lab import nbdp
+from lab.board import play
+from lab.dsc import individual, slots, spelt, switched, tones
 from tocsin.dsc.receiver import Monitor
 from tocsin.fsk.tuning import Tuning
 from tocsin.nbdp.receiver import Listener

@@ -5,8 +5,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from tests.support import pocsag
-from tests.support.board import play
+from lab import pocsag
+from lab.board import play
 from tocsin.pocsag.receiver import Monitor, Pager
 from tocsin_rtl.pocsag.interface import Kind, Word
 from tocsin_sim.pins import pack_audio

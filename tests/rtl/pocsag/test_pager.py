@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.support import pocsag
-from tests.support.board import play
+from lab import pocsag
+from lab.board import play
 from tocsin.link.driver import Driver
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Pager

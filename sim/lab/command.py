@@ -6,7 +6,7 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.support.waiting import PATIENCE
+from lab.waiting import PATIENCE
 
 TOCSIN = str(Path(sys.executable).with_name("tocsin"))
 

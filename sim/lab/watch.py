@@ -10,11 +10,10 @@ from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 
-from tests.support.command import TOCSIN
-from tests.support.dsc import ALERT
-from tests.support.live import free_port
-from tests.support.servers import answers
-from tests.support.waiting import PATIENCE, until
+from lab.command import TOCSIN
+from lab.dsc import ALERT
+from lab.ports import answers, free_port
+from lab.waiting import PATIENCE, until
 from tocsin.beacon.message import Beacon
 from tocsin.dsc.received import parse
 from tocsin.meaning.clock import now_utc

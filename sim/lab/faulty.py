@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.support import beacon, dsc
+from lab import beacon, dsc
 
 TEST_CALL = dsc.body(120, 0, 23, 20, 0, 10, 108, 44, 1, 23, 45, 60, 118, *[126] * 7, 117)
 

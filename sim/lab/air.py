@@ -1,11 +1,11 @@
-"""Transmissions from the tests' own encoders, placed in time and frequency in a band of noise."""
+"""Transmissions from independent encoders, placed in time and frequency in a band of noise."""
 
 from unittest import mock
 
 import numpy as np
 import soxr
 
-from tests.support import dsc, nbdp, pocsag
+from lab import dsc, nbdp, pocsag
 from tocsin.audio.recording import Recording
 from tocsin.pocsag.page import Page
 from tocsin.radio.spectra import Tuner
