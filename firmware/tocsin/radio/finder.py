@@ -103,19 +103,3 @@ class View:
             pairs.append((cells[even], np.full(even.sum(), reach), strengths[even]))
         cells, reaches, strengths = map(np.concatenate, zip(*pairs, strict=True))
         return cells, reaches, strengths
-
-    def room(self, cell: int) -> tuple[float, float]:
-        """How far below and above a signal the filter can open, before it lets a neighbour in."""
-        shape = self._shape
-        inner, outer = (round(hz / shape.cell_hz) for hz in (shape.half_width, shape.widest))
-        skirt = round(shape.skirt_hz / shape.cell_hz)
-        core = round(max(shape.deviations) / shape.cell_hz)
-        own = self.humps[max(cell - core, 0) : cell + core + 1].max()
-        loud = max(own / 3, 3 * self.floor[cell])
-        sides = self.humps[cell::-1], self.humps[cell:]
-        beyond = [np.flatnonzero(side[inner + skirt // 2 : outer + skirt] > loud) for side in sides]
-        below, above = (
-            max(inner, inner + at[0] - 2 * skirt) * shape.cell_hz if len(at) else shape.widest
-            for at in beyond
-        )
-        return below, above

@@ -15,6 +15,7 @@ import numpy as np
 from tocsin.radio import follower, strength
 from tocsin.radio.base import HOP_SECONDS, Play, Radio, Signal
 from tocsin.radio.finder import View
+from tocsin.radio.room import room
 from tocsin.radio.shapes import Shape
 from tocsin.radio.spectra import BIN_HZ, Spectra, Tuner
 from tocsin.radio.steps import Step
@@ -153,7 +154,8 @@ class SearchingRadio(Radio):
                 self._follow(lane, coming)
             power = self._around(coming[0], self._cell(lane.hertz), strength.reach(self._shape))
             self._heard[lane.board].append((self._now, lane.hertz, power))
-            passband = lane.hertz - lane.room[0], lane.hertz + lane.room[1]
+            below, above = (min(hertz, self._shape.widest) for hertz in lane.room)
+            passband = lane.hertz - below, lane.hertz + above
             found_hz = lane.hertz if self._is_on_signal(lane) else None
             if found_hz != lane.found_hz or len(lane.hops) == _GATHERED_HOPS:
                 plays += self._driven(lane)
@@ -205,7 +207,7 @@ class SearchingRadio(Radio):
 
         plays = self._retire(present)
         for lane in self._lanes:
-            lane.room = views[1].room(self._cell(lane.hertz))
+            lane.room = room(powers, views[1], self._cell(lane.hertz), self._shape)
         return plays
 
     def _wanted(self, view: View, is_brief: bool = False) -> list[float]:

@@ -30,11 +30,20 @@ def test_pages_too_weak_for_a_discriminator_are_read(baud, cn0):
     assert len(pages) >= 7 and set(pages) <= set(PAGES)
 
 
-@pytest.mark.xfail(reason="a short page is lost just after another transmitter 1,600 Hz away")
 def test_transmitters_follow_one_another_with_other_offsets_deviations_and_rates():
     kinds = [(512, 4500, 0), (1200, 2400, 900), (2400, 5000, -700), (512, 2500, -300)]
     carriers = [sent(page, *kind, gap=2000) for page, kind in zip(PAGES, kinds, strict=False)]
     assert heard(carriers, 50, Monitor()) == PAGES[:4]
+
+
+@pytest.mark.parametrize("apart", [-2800, -1600, 2200])
+@pytest.mark.parametrize("louder", [1, 10])
+def test_the_next_transmitters_tone_is_not_taken_for_a_neighbour(apart, louder):
+    carriers = [
+        louder ** (n % 2) * sent(page, 2400, 4500, n % 2 * apart, gap=1000)
+        for n, page in enumerate(PAGES[:5])
+    ]
+    assert heard(carriers, 50, Monitor()) == PAGES[:5]
 
 
 def test_the_pager_has_them_too():
