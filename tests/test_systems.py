@@ -9,7 +9,7 @@ import pytest
 from lab.command import objects, output, served_board
 from tests.support.live import need
 from tocsin import TocsinError
-from tocsin_sim import verilate
+from tocsin_sim import compiler
 
 # The standard library and pyserial pick their own parts by the system, so they are loaded first.
 WITHOUT_POSIX = """
@@ -57,15 +57,17 @@ def test_nor_do_build_listen_and_send_with_a_board(tmp_path):
         succeeds("pocsag", "send", 8, "hello", "--port", port)
 
 
-def round_trip(folder, **changes):
+def round_trip(folder, *options, **changes):
     environment = os.environ | {"TOCSIN_CACHE": str(folder / "cache")} | changes
     output("pocsag", "send", 8, "hello", "-o", folder / "a.wav", env=environment)
-    return [page["text"] for page in objects("pocsag", "decode", folder / "a.wav", env=environment)]
+    pages = objects("pocsag", "decode", folder / "a.wav", *options, env=environment)
+    return [page["text"] for page in pages]
 
 
-def test_the_systems_verilator_builds_the_board(tmp_path):
+def test_the_systems_verilator_builds_a_traced_board(tmp_path):
     need("/usr/bin/verilator")
-    assert round_trip(tmp_path, TOCSIN_VERILATOR="/usr/bin/verilator") == ["hello"]
+    trace = ("--trace", tmp_path / "a.vcd")
+    assert round_trip(tmp_path, *trace, TOCSIN_VERILATOR="/usr/bin/verilator") == ["hello"]
 
 
 def test_with_no_compiler_the_error_names_the_extra(monkeypatch):
@@ -73,7 +75,7 @@ def test_with_no_compiler_the_error_names_the_extra(monkeypatch):
     monkeypatch.delenv("CXX", raising=False)
     monkeypatch.setitem(sys.modules, "ziglang", None)
     with pytest.raises(TocsinError, match=r"tocsin\[compiler\]"):
-        verilate.find_compiler()
+        compiler.find_compiler()
 
 
 @pytest.mark.slow

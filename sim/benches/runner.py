@@ -12,7 +12,8 @@ from amaranth.back import verilog
 from cocotb_tools.runner import get_results, get_runner
 
 from tocsin_sim.cache import cached
-from tocsin_sim.verilate import VERILATOR_FLAGS, ZIG, Verilator, find_compiler
+from tocsin_sim.compiler import ZIG, find_compiler
+from tocsin_sim.verilate import VERILATOR_FLAGS, Verilator
 
 ROOT = Path(__file__).resolve().parents[2]
 

@@ -1,8 +1,7 @@
-"""The virtual board: the station's own Verilog, compiled, with samples and UART bytes in blocks."""
+"""The virtual board: the station's gateware, compiled, with samples and UART bytes in blocks."""
 
 import ctypes
 import os
-import tempfile
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
@@ -57,8 +56,7 @@ class VirtualBoard:
         if self._trace:
             raise TypeError("a traced board cannot be copied")
         copy = VirtualBoard(*self._cores)
-        with tempfile.TemporaryDirectory() as folder:
-            self._library.board_copy(self._handle, copy._handle, os.fsencode(Path(folder, "state")))
+        self._library.board_copy(self._handle, copy._handle)
         copy.clocks, copy._inputs = self.clocks, self._inputs.copy()
         copy._received = self._received.copy()
         return copy

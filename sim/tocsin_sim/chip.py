@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,8 +30,7 @@ class Chip(VirtualBoard):
         self._cycles_a_clock = oscillator_hz / CLOCK_HZ
         # The harness wants an even bit time. At 12 MHz that makes the host 0.16 % fast.
         defines = {"BIT_CLOCKS": oscillator_hz // BAUD & ~1, "CLOCK_HZ": oscillator_hz}
-        harness = Path(__file__).with_name("harness.cpp")
-        path = compile_library(f"{verilog}\n{self._top()}", harness, defines)
+        path = compile_library(f"{verilog}\n{self._top()}", defines)
 
         self._library = opened(path)
         self._handle = self._library.board_new(b"")

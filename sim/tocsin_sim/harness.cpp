@@ -1,69 +1,20 @@
-// Clocks the compiled station and plays the host's side of its UART. `board.py` calls it.
+// Clocks a `Model` of the station and plays the host's side of its UART. `board.py` calls it.
+// The model is defined before this file: by `native`, or by verilator_model.h.
 // BIT_CLOCKS comes from the compiler's command line.
 
-#include <cerrno>
+#include <cstddef>
 #include <cstdint>
 #include <deque>
-#include <memory>
-
-#include "Vtop.h"
-#include "verilated_save.h"
-#if VM_TRACE
-#include "verilated_vcd_c.h"
-#endif
 
 namespace {
 
 constexpr int BYTE_CLOCKS = 10 * BIT_CLOCKS;
 
-#if VM_TRACE
-// Verilator aborts the process when a write fails. This notes the cause and drops the rest.
-struct TraceFile : VerilatedVcdFile {
-    int error = 0;
-
-    ssize_t write(const char *bytes, ssize_t count) override {
-        const ssize_t written = error ? count : VerilatedVcdFile::write(bytes, count);
-        if (written >= 0 || errno == EINTR || errno == EAGAIN)
-            return written;
-        error = errno;
-        return count;
-    }
-};
-#endif
-
-struct Uart {
+struct Board {
     std::deque<uint8_t> unsent;
     int send_clock = 0, receive_clock = 0;
     unsigned received = 0;
-};
-
-struct Board : Uart {
-    VerilatedContext context;
-    std::unique_ptr<Vtop> top;
-    uint64_t clocks = 0;
-#if VM_TRACE
-    TraceFile file;
-    VerilatedVcdC trace{&file};
-#endif
-
-    explicit Board(const char *trace_path) {
-        context.threads(1);
-        context.traceEverOn(VM_TRACE);
-        top = std::make_unique<Vtop>(&context);
-#if VM_TRACE
-        top->trace(&trace, 99);
-        trace.set_time_resolution("1ns");
-        trace.open(trace_path);
-#endif
-    }
-
-    void edge(bool level) {
-        top->clk = level;
-        top->eval();
-#if VM_TRACE
-        trace.dump((2 * clocks + level) * 500000000 / CLOCK_HZ);
-#endif
-    }
+    Model model;
 
     // The level of the host's transmit line for the next clock.
     bool send() {
@@ -95,7 +46,17 @@ struct Board : Uart {
 
 extern "C" {
 
-Board *board_new(const char *trace_path) { return new Board(trace_path); }
+Board *board_new(const char *trace_path) {
+    Board *board = new Board;
+#if VERILATED
+    board->model.start(trace_path);
+#else
+    // Verilator's model spends its first clock filling the register on its inputs.
+    board->model.rx = true;
+    board->model.clock();
+#endif
+    return board;
+}
 
 void board_delete(Board *board) { delete board; }
 
@@ -103,25 +64,17 @@ void board_delete(Board *board) { delete board; }
 int board_trace_error(Board *board, bool flush) {
 #if VM_TRACE
     if (flush)
-        board->trace.flush();
-    return board->file.error;
+        board->model.trace.flush();
+    return board->model.file.error;
 #else
     return 0;
 #endif
 }
 
-// Puts `copy` in the state of `board`, by way of a scratch file.
-void board_copy(Board *board, Board *copy, const char *path) {
-#if !VM_TRACE
-    VerilatedSave saved;
-    saved.open(path);
-    saved << *board->top;
-    saved.close();
-    VerilatedRestore restored;
-    restored.open(path);
-    restored >> *copy->top;
-    restored.close();
-    static_cast<Uart &>(*copy) = *board;
+// Puts `copy` in the state of `board`. Verilator's model cannot be copied.
+void board_copy(Board *board, Board *copy) {
+#if !VERILATED
+    *copy = *board;
 #endif
 }
 
@@ -133,13 +86,13 @@ void board_write(Board *board, const uint8_t *bytes, size_t count) {
 size_t board_run(Board *board, const uint16_t *inputs, uint64_t *outputs, size_t clocks,
                  uint8_t *bytes) {
     size_t count = 0;
-    for (size_t i = 0; i < clocks; i++, board->clocks++) {
-        board->top->inputs = inputs[i];
-        board->top->rx = board->send();
-        board->edge(false);
-        board->edge(true);
-        outputs[i] = board->top->outputs;
-        if (board->receive(board->top->tx))
+    Model &model = board->model;
+    for (size_t i = 0; i < clocks; i++) {
+        model.inputs = inputs[i];
+        model.rx = board->send();
+        model.clock();
+        outputs[i] = model.outputs;
+        if (board->receive(model.tx))
             bytes[count++] = board->received;
     }
     return count;

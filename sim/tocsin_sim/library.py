@@ -13,11 +13,17 @@ import tocsin_rtl
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.link.uart import BIT_CLOCKS
 from tocsin_sim.cache import cached
+from tocsin_sim.compiler import CXX_FLAGS, HARNESS, find_compiler, run
 from tocsin_sim.pins import PackedStation
-from tocsin_sim.verilate import compile_library
 
 _HERE = Path(__file__).parent
 _LOADING = threading.Lock()
+# The modules that have work at nearly every clock. The speed benchmark sets these.
+_BUSY = (
+    *("top", "sequencer", "ram"),
+    *("slicer", "latch", "clock", "tracker", "hunter", "filter"),
+    *("demodulator", "mixer", "limiter", "trellis"),
+)
 
 
 @contextmanager
@@ -30,7 +36,7 @@ def _announced(cores: tuple[str, ...]) -> Iterator[None]:
 
 
 def load(cores: tuple[str, ...], trace: bool = False) -> ctypes.CDLL:
-    """The library, cached by its Python sources and then by the Verilog that they generate."""
+    """The library, cached by its Python sources and then by the code that they generate."""
     with _LOADING:
         return _load(cores, trace)
 
@@ -38,16 +44,35 @@ def load(cores: tuple[str, ...], trace: bool = False) -> ctypes.CDLL:
 @cache
 def _load(cores: tuple[str, ...], trace: bool) -> ctypes.CDLL:
     def make(link: Path) -> None:
-        from amaranth.back import verilog
-
         with _announced(cores):
-            text = verilog.convert(PackedStation(cores), name="top", emit_src=False)
-            defines = {"BIT_CLOCKS": BIT_CLOCKS, "CLOCK_HZ": CLOCK_HZ}
-            link.hardlink_to(compile_library(text, _HERE / "harness.cpp", defines, trace))
+            link.hardlink_to(verilated(cores, trace) if trace else _native(cores))
 
     files = [*Path(tocsin_rtl.__file__).parent.rglob("*.py"), *_HERE.glob("*.*")]
-    sources = [file.read_bytes() for file in sorted(files)]
+    sources = [file.read_bytes() for file in sorted([*files, *_HERE.glob("native/*.py")])]
     return opened(cached("station.so", [*cores, str(trace), amaranth.__version__, *sources], make))
+
+
+def _native(cores: tuple[str, ...]) -> Path:
+    from tocsin_sim.native.model import translate
+
+    source = translate(PackedStation(cores, registered=False), _BUSY) + HARNESS.read_text()
+    flags = [*CXX_FLAGS, "-O2", "-shared", f"-DBIT_CLOCKS={BIT_CLOCKS}"]
+
+    def make(library: Path) -> None:
+        library.with_suffix(".cpp").write_text(source)
+        run([*find_compiler(), *flags, library.with_suffix(".cpp"), "-o", library])
+
+    return cached("board.so", [source, *flags], make)
+
+
+def verilated(cores: tuple[str, ...], trace: bool = False) -> Path:
+    """The same station from its Verilog. It is slower, and can be traced."""
+    from amaranth.back import verilog
+
+    from tocsin_sim.verilate import compile_library
+
+    text = verilog.convert(PackedStation(cores, registered=True), name="top", emit_src=False)
+    return compile_library(text, {"BIT_CLOCKS": BIT_CLOCKS, "CLOCK_HZ": CLOCK_HZ}, trace)
 
 
 def opened(path: Path) -> ctypes.CDLL:
@@ -57,7 +82,7 @@ def opened(path: Path) -> ctypes.CDLL:
     library.board_new.argtypes, library.board_new.restype = [ctypes.c_char_p], pointer
     library.board_delete.argtypes = [pointer]
     library.board_trace_error.argtypes = [pointer, ctypes.c_bool]
-    library.board_copy.argtypes = [pointer, pointer, ctypes.c_char_p]
+    library.board_copy.argtypes = [pointer, pointer]
     library.board_write.argtypes = [pointer, ctypes.c_char_p, size]
     library.board_run.argtypes = [pointer, pointer, pointer, size, ctypes.c_char_p]
     library.board_run.restype = size

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from amaranth import Cat, ClockDomain, Module
+from amaranth import Cat, ClockDomain, Module, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import ArrayLike, NDArray
@@ -64,9 +64,10 @@ def _levels(words: NDArray[np.int64], offset: int, width: int, signed: bool) -> 
 
 
 class PackedStation(wiring.Component):
-    """The station behind one register and with no reset pin, so that only the clock moves it.
+    """The station with no reset pin, and its pins in two words.
 
-    That spares Verilator two passes through its logic in every clock.
+    Verilator's outputs are read after each rising edge, and those of `native` before it. With the
+    inputs `registered` for Verilator, the two give the same.
     """
 
     clk: In(1)
@@ -75,9 +76,9 @@ class PackedStation(wiring.Component):
     inputs: In(_INPUTS.size)
     outputs: Out(_OUTPUTS.size)
 
-    def __init__(self, cores: Iterable[str]) -> None:
+    def __init__(self, cores: Iterable[str], registered: bool) -> None:
         super().__init__()
-        self._cores = cores
+        self._cores, self._registered = cores, registered
 
     def elaborate(self, platform: Any) -> Module:
         from tocsin_rtl.station import Station
@@ -86,10 +87,14 @@ class PackedStation(wiring.Component):
         m.domains.sync = domain = ClockDomain(reset_less=True)
         m.d.comb += domain.clk.eq(self.clk)
         m.submodules.station = station = Station(self._cores, low_if=True)
-        m.d.sync += Cat(getattr(station.i, name) for name in INPUTS).eq(self.inputs)
+        rx = Signal(init=1)
+        m.d["sync" if self._registered else "comb"] += [
+            Cat(getattr(station.i, name) for name in INPUTS).eq(self.inputs),
+            rx.eq(self.rx),
+        ]
         m.d.comb += [
             self.outputs.eq(Cat(getattr(station.o, name) for name in OUTPUTS)),
-            station.rx.eq(self.rx),
+            station.rx.eq(rx),
             self.tx.eq(station.tx),
         ]
         return m
