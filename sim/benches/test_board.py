@@ -6,17 +6,9 @@ import numpy as np
 import pytest
 import soxr
 
-from benches.parts import (
-    Ad9834,
-    Probe,
-    cs4344,
-    cs5343,
-    image_verilog,
-    power_up,
-    rises,
-    spectrum_of_tone,
-)
 from lab.dsc import slots, spelt
+from lab.image import DAC, Probe, image_verilog, power_up, run, steady_tone
+from lab.parts import Ad9834, cs4344, cs5343, rises
 from tocsin.beacon import sender as beacon
 from tocsin.beacon.message import Beacon
 from tocsin.dsc import compose
@@ -27,7 +19,6 @@ from tocsin.dsc.receiver import Monitor, start_core
 from tocsin.fsk.tuning import Tuning
 from tocsin.link import dds
 from tocsin.link.driver import Driver
-from tocsin.link.fields import to_bytes
 from tocsin.pocsag.receiver import Pager
 from tocsin.trials.trial import receive, transmit
 from tocsin_platforms.clock import OSCILLATOR_HZ
@@ -36,12 +27,11 @@ from tocsin_rtl.beacon.interface import Output
 from tocsin_rtl.beacon.modulator import CARRIER_HZ
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.dsc.interface import Order
-from tocsin_rtl.fsk.interface import STEP_HZ, Band, Input, Registers
+from tocsin_rtl.fsk.interface import Band, Input
 from tocsin_rtl.link.protocol import CORES, Address, Mode
 from tocsin_sim.pins import pin
 
 CALL = compose.enquiry(Identity("440123456"), Identity("004400000"), Telecommand.TEST)
-DAC = ("dac_lrck", "dac_sclk", "dac_data")
 DDS = ("dds_fsync", "dds_sclk", "dds_sdata")
 AUX = ("aux0", "aux1", "aux2", "aux3")
 CYCLES_A_CLOCK = OSCILLATOR_HZ / CLOCK_HZ
@@ -58,13 +48,6 @@ def driver():
         yield driver
 
 
-def run(driver, seconds):
-    until, events = driver.now() + seconds, []
-    while driver.now() < until:
-        events += driver.poll()
-    return events
-
-
 @cache
 def vhf_call(name):
     """One of the station's own outputs while it sends CALL, as a function of time."""
@@ -75,20 +58,6 @@ def vhf_call(name):
 
 def calls_heard(driver, monitor):
     return [(got.call, got.ok) for got in monitor.messages(run(driver, 0.7))]
-
-
-def steady_tone(driver, hertz):
-    """The tone on the line output and on the audio pin, each as `spectrum_of_tone` gives it."""
-    start_core(driver, Tuning(Band.HF))
-    step = round(hertz / STEP_HZ)
-    driver.write(Address.FSK, to_bytes(Registers, b_step=step, y_step=step))
-    driver.write(Address.QUEUE, bytes([Order.DOTS, Order.END]))
-    probe = Probe(driver.transport, *DAC, "audio_out")
-    run(driver, 0.1)
-    rate, left, right = cs4344(*(probe[name] for name in DAC))
-    assert rate == 46_875 and np.array_equal(left, right)
-    one_pin = spectrum_of_tone(2.0 * probe["audio_out"], OSCILLATOR_HZ, 20_000)
-    return spectrum_of_tone(left, rate, rate / 2), one_pin
 
 
 def test_nothing_that_can_radiate_moves_from_power_up_until_it_is_asked_to():

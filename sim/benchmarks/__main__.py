@@ -1,29 +1,51 @@
-"""`python -m benchmarks [NAME...]` runs the named benchmarks, or all, two at a time."""
+"""`python -m benchmarks [NAME...]` runs the named benchmarks, or all, and fills in the manual."""
 
 import argparse
+import os
+import sys
+import time
+import traceback
 from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 
-# The longest comes first. Those that are timed run last, and alone.
-NAMES = ("false_alarms", "sensitivity", "impairments", "pager", "radio", "area", "spurs")
-ALONE = ("watch", "speed")
-NAMES += ALONE
+from benchmarks.report import publish
+from benchmarks.run import Run
+
+# Those with the longest jobs come first, so that no core is left idle at the end.
+TOGETHER = ("false_alarms", "area", "spurs", "sensitivity", "pager", "impairments", "arq", "radio")
+ALONE = ("speed", "watch")  # these are timed
 
 
-def run(name, seed):
-    import_module(f"benchmarks.{name}").main(seed)
+def measure(names, run):
+    """Whether all went well. A table that fails does not cost the others."""
+    start, is_whole = time.monotonic(), True
+    tables = [table for name in names for table in import_module(f"benchmarks.{name}").tables(run)]
+    for table in tables:
+        try:
+            publish(table, keep=not run.is_quick)
+        except Exception:
+            traceback.print_exc()
+            is_whole = False
+        print(f"{table.name}: after {time.monotonic() - start:.0f} s\n", flush=True)
+    return is_whole
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(TOGETHER + ALONE))
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--cores", type=int, default=os.cpu_count(), help="how many to use")
+    parser.add_argument("--quick", action="store_true", help="few trials, and only print them")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - {*TOGETHER, *ALONE}:
+        parser.error(f"there is no benchmark named {unknown.pop()}")
+    wanted = arguments.names or TOGETHER + ALONE
+    with ProcessPoolExecutor(arguments.cores) as pool:
+        run = Run(pool, arguments.seed, arguments.quick)
+        groups = [TOGETHER, *([name] for name in ALONE)]
+        outcomes = [measure([name for name in group if name in wanted], run) for group in groups]
+    return not all(outcomes)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
-    parser.add_argument("--seed", type=int, default=1)
-    arguments = parser.parse_args()
-    if unknown := set(arguments.names) - set(NAMES):
-        parser.error(f"there is no benchmark named {unknown.pop()}")
-    names = [name for name in NAMES if name in (arguments.names or NAMES)]
-    with ProcessPoolExecutor(2) as pool:
-        for job in [pool.submit(run, name, arguments.seed) for name in names if name not in ALONE]:
-            job.result()
-    for name in filter(ALONE.__contains__, names):
-        run(name, arguments.seed)
+    sys.exit(main())

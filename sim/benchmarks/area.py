@@ -1,4 +1,4 @@
-"""Logic cells, block RAMs and multipliers: of each core, and of each board's whole image.
+"""Logic cells, memories, multipliers and ROM: of each core, and of each board's whole image.
 
 `python -m benchmarks.area CORES` lists each component's own look-up tables and flip-flops.
 """
@@ -11,7 +11,8 @@ from pathlib import Path
 
 from amaranth.back import rtlil
 
-from benchmarks.report import BUILD, publish
+from benchmarks.report import Table
+from benchmarks.run import results
 from tocsin_platforms import board as boards
 from tocsin_platforms import synthesis, tools
 from tocsin_platforms.build import CELLS, build
@@ -46,18 +47,36 @@ def parts(design):
             yield "  {:50} {:5} LUT {:5} FF {:3} RAM".format(name, *counts)
 
 
-def main(seed):
-    stations = [[core] for core in CORES] + [[core for core in CORES if core != "pager"]]
-    rows = [[", ".join(cores), *area(Station(cores)).values()] for cores in stations]
-    publish("area", ["Cores", "Logic cells", "Block RAMs", "Multipliers", "SPRAMs"], rows)
+def station_row(cores):
+    station = Station(cores)
+    return [", ".join(cores), *area(station).values(), words(station.rom)]
 
-    rows = []
-    for name in boards.names():
-        built = build(name, folder=BUILD)
-        used = [f"{use.used} of {use.available}" for use in built.cells.values()]
-        cores = ", ".join(boards.named(name).cores)
-        rows.append([name, cores, *used[:2], "met" if built.timing_met else "NOT met"])
-    publish("images", ["Board", "Cores", "Logic cells", "Block RAMs", "Timing"], rows)
+
+def image_row(name):
+    with tempfile.TemporaryDirectory() as folder:
+        built = build(name, folder=Path(folder))
+    used = [f"{use.used} of {use.available}" for use in built.cells.values()]
+    rom = words([bank.used for bank in built.rom])
+    timing = "met" if built.timing_met else "NOT met"
+    return [name, ", ".join(boards.named(name).cores), *used[:2], rom, timing]
+
+
+def words(banks):
+    return " + ".join(map(str, banks)) or 0
+
+
+def tables(run):
+    names, stations = boards.names(), [[core] for core in CORES]
+    stations.append([core for core in CORES if core != "pager"])
+    if run.is_quick:
+        names, stations = ["icestick"], [["dsc"]]
+    images = [run.start(image_row, name) for name in names]
+    cores = [run.start(station_row, each) for each in stations]
+    kinds = ["Logic cells", "Block RAMs", "Multipliers", "SPRAMs"]
+    return [
+        Table("area", ["Cores", *kinds, "ROM words"], results(cores)),
+        Table("images", ["Board", "Cores", *kinds[:2], "ROM words", "Timing"], results(images)),
+    ]
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
-"""Random messages in each mode, made by the tests' own encoders and passed through a radio."""
+"""Random messages in each mode, made by independent encoders and passed through a radio."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +15,6 @@ from tocsin.beacon.receiver import BeaconReceiver
 from tocsin.dsc.receiver import Monitor as DscMonitor
 from tocsin.fsk.tuning import Tuning
 from tocsin.nbdp.receiver import Listener
-from tocsin.pocsag.demo import DEVIATION_HZ
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Monitor
 from tocsin.receiver import decode
@@ -21,54 +22,86 @@ from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.fsk.interface import Band
 from tocsin_sim import channel
 
+ONE_BIT, THREE_BITS = "one bit", "three bits"
+
 
 @dataclass(frozen=True)
 class Path:
-    """Each burst is off tune by up to `hertz` and off clock by up to `ppm`, or `exactly` so."""
+    """Each burst is off tune by up to `hertz` and off clock by up to `ppm`, or `exactly` so.
+
+    `on_the_air(rng, carrier)` is what the path does to it, and `after(audio)` what the radio does.
+    """
 
     cn0: float
     hertz: float
-    ppm: float = 100
-    doppler_hz: float = 0
+    ppm: float
     exactly: bool = False
+    on_the_air: Callable | None = None
+    after: Callable | None = None
 
 
 @dataclass(frozen=True)
 class Burst:
+    """`samples` are what the radio gives. The signal is `hertz` off tune, from `start` on."""
+
     truth: object
     bits: np.ndarray
-    audio: np.ndarray
+    samples: np.ndarray
     start: int
     baud: float
     hertz: float
 
 
-class Mode:
-    """`levels` spans its curve, and `count` is the bursts at each. The rest are usual paths."""
+def wrong_characters(sent, got):
+    """How many are changed, missing or extra."""
+    edits = SequenceMatcher(None, sent, got, autojunk=False).get_opcodes()
+    return sum(max(b - a, d - c) for tag, a, b, c, d in edits if tag != "equal")
 
-    count = 100
+
+def groups(rng, count):
+    """A text of five-letter groups."""
+    return " ".join("".join(map(chr, rng.integers(65, 91, 5))) for _ in range(count))
+
+
+class Mode:
+    """A kind of signal on a kind of radio.
+
+    It works when a `goal` share of `count` bursts is received, which is from about `limit` dB-Hz.
+    Usually it is within `tuning_hz` and `clock_ppm`; `far_hz`, `far_ppm` and `doppler_hz` are poor
+    paths. `references` are the ideal receivers for it, by name.
+    """
+
+    count, goal, clock_ppm, lead_seconds = 100, 0.8, 100, 0.3
+
+    @property
+    def is_iq(self):
+        return self.radio is channel.fm_iq
 
     def path(self, cn0, **changes):
-        return replace(Path(cn0, self.tuning_hz), **changes)
+        return replace(Path(cn0, self.tuning_hz, self.clock_ppm), **changes)
 
     def bursts(self, rng, path, count):
         for _ in range(count):
             sides = rng.choice([-1, 1], 2) if path.exactly else rng.uniform(-1, 1, 2)
             hertz, baud = sides[0] * path.hertz, self.baud * (1 + sides[1] * path.ppm / 1e6)
             truth, bits = self.message(rng)
-            start = int(rng.uniform(0.3, 0.4) * CLOCK_HZ)
-            carrier = np.pad(
-                channel.detuned(self.carrier(bits, baud), hertz), (start, CLOCK_HZ // 10)
-            )
-            if path.doppler_hz:
-                carrier = channel.rayleigh(rng, carrier, path.doppler_hz)
-            yield Burst(truth, bits, self.radio(rng, carrier, path.cn0), start, baud, hertz)
+            start = int((self.lead_seconds + rng.uniform(0, 0.1)) * CLOCK_HZ)
+            carrier = channel.detuned(self.carrier(bits, baud), hertz)
+            carrier = np.pad(carrier, (start, CLOCK_HZ // 10))
+            if path.on_the_air:
+                carrier = path.on_the_air(rng, carrier)
+            samples = self.radio(rng, carrier, path.cn0)
+            if path.after:
+                samples = path.after(samples)
+            yield Burst(truth, bits, samples, start, baud, hertz)
 
-    def hear(self, blocks):
-        return [h.message for h in decode(Recording("bench", CLOCK_HZ, blocks), self.receiver())]
+    def trial(self, bursts):
+        """The share that Tocsin receives, and how many wrong messages it marks ok."""
+        recording = Recording("bench", CLOCK_HZ, (burst.samples for burst in bursts), self.is_iq)
+        messages = [heard.message for heard in decode(recording, self.receiver())]
+        return self.score([burst.truth for burst in bursts], messages)
 
     def score(self, truths, messages):
-        """The share of `truths` received exactly, and how many wrong messages were marked ok."""
         claimed = [self.key(message) for message in messages if message.ok]
         return np.mean([t in claimed for t in truths]), sum(c not in truths for c in claimed)
 
@@ -76,26 +109,24 @@ class Mode:
 class Pocsag(Mode):
     """Ten-digit pages."""
 
-    protocol, receiver, radio = "POCSAG", Monitor, staticmethod(channel.fm_receiver)
+    protocol, receiver, command = "POCSAG", Monitor, "pocsag decode"
     tuning_hz, far_hz, far_ppm, doppler_hz = 500, 2000, 20_000, 10
 
-    def __init__(self, baud, lowest):
-        self.name, self.baud, self.levels = f"POCSAG {baud}", baud, lowest + np.arange(6)
+    def __init__(self, baud, limit, radio=channel.fm_receiver):
+        self.baud, self.limit, self.radio = baud, limit, radio
+        self.name = f"POCSAG {baud}{', I/Q' * self.is_iq}"
+        self.references = {ONE_BIT: ideal.pocsag_tones if self.is_iq else ideal.pocsag_audio}
 
     def message(self, rng):
         page = Page.numeric(int(rng.integers(8, 2_000_000)), f"{rng.integers(10**10):010}")
         return page, pocsag.bits(pocsag.batches(pocsag.slots([page])))
 
     def carrier(self, bits, baud):
-        edge = np.ones(11) / 11
-        return channel.fm_carrier(
-            np.convolve(DEVIATION_HZ * pocsag.levels(bits, baud), edge, "same")
-        )
+        hertz = pocsag.DEVIATION_HZ * pocsag.levels(bits, baud)
+        return channel.fm_carrier(np.convolve(hertz, np.ones(11) / 11, "same"))
 
     def key(self, message):
         return message.page
-
-    ideal = staticmethod(ideal.pocsag)
 
 
 class Dsc(Mode):
@@ -103,11 +134,16 @@ class Dsc(Mode):
 
     protocol, radio, far_ppm = "DSC", staticmethod(channel.ssb_receiver), 2000
 
-    def __init__(self, band, lowest):
+    def __init__(self, band, limit):
         vhf = band is Band.VHF
-        self.name, self.band, self.baud = "DSC VHF" if vhf else "DSC MF/HF", band, band.baud
-        self.levels = lowest + np.arange(6)
+        self.name, self.count = ("DSC VHF", 100) if vhf else ("DSC MF/HF", 50)
+        self.band, self.baud, self.limit = band, band.baud, limit
+        self.command = f"dsc decode --band {band.name.lower()}"
         self.tuning_hz, self.far_hz, self.doppler_hz = (0, 50, 10) if vhf else (10, 300, 1)
+        self.references = {
+            name: partial(ideal.dsc, detector, band.shift_hz)
+            for name, detector in ((ONE_BIT, ideal.one_bit), (THREE_BITS, ideal.three_bits))
+        }
 
     def receiver(self):
         return DscMonitor(Tuning(self.band))
@@ -122,19 +158,23 @@ class Dsc(Mode):
     def key(self, message):
         return message.symbols
 
-    def ideal(self, burst):
-        return ideal.dsc(burst, self.band.shift_hz)
-
 
 class Fec(Mode):
     """Broadcasts of 50 five-letter groups. It is scored by characters."""
 
-    name, protocol, baud, count, levels = "NBDP mode B", "NBDP", 100, 6, 24 + np.arange(6)
+    name, protocol, command = "NBDP mode B", "NBDP", "nbdp decode"
+    baud, count, goal, limit = 100, 4, 0.96, 24
     receiver, radio = Listener, staticmethod(channel.ssb_receiver)
     tuning_hz, far_hz, far_ppm, doppler_hz = 10, 300, 10_000, 1
 
+    def __init__(self):
+        self.references = {
+            ONE_BIT: partial(ideal.fec, ideal.one_bit),
+            THREE_BITS: partial(ideal.fec, ideal.three_bits),
+        }
+
     def message(self, rng):
-        text = " ".join("".join(map(chr, rng.integers(65, 91, 5))) for _ in range(50))
+        text = groups(rng, 50)
         elements = nbdp.fec(nbdp.names_of(text), phasing=ideal.FEC_PHASING)
         return text, np.array([element == "Y" for element in elements], int)
 
@@ -143,43 +183,60 @@ class Fec(Mode):
 
     def score(self, truths, messages):
         sent, got = "".join(truths), "".join(message.text for message in messages)
-        edits = SequenceMatcher(None, sent, got, autojunk=False).get_opcodes()
-        errors = sum(max(b - a, d - c) for tag, a, b, c, d in edits if tag != "equal")
         wrong = sum(message.ok and message.text not in truths for message in messages)
-        return max(0, 1 - errors / len(sent)), wrong
-
-    ideal = staticmethod(ideal.fec)
+        return max(0, 1 - wrong_characters(sent, got) / len(sent)), wrong
 
 
-class FirstGeneration(Mode):
-    """Long self-test bursts on an FM radio."""
+class Beacons(Mode):
+    """Self-test bursts with random identities and places."""
 
-    name, protocol, baud, levels = "T.001", "beacons", 400, 42 + np.arange(8)
-    receiver, radio = BeaconReceiver, staticmethod(channel.fm_receiver)
-    tuning_hz, far_hz, far_ppm, doppler_hz = 1000, 3000, 10_000, 1
+    protocol, receiver, command = "beacons", BeaconReceiver, "beacon decode"
 
     def message(self, rng):
         where = {"latitude": rng.uniform(-80, 80), "longitude": rng.uniform(-170, 170)}
-        made = Beacon.make(
-            "standard-test", True, data=f"{rng.integers(1 << 24):06X}", country=440, **where
-        )
-        return made.frame.hex, beacon.bits_of(made.frame.hex)
+        text = self.make(rng, country=440, **where).frame.hex
+        return text, beacon.bits_of(text)
 
     def carrier(self, bits, baud):
-        return beacon.first_generation(f"{int(''.join(map(str, bits)), 2):X}", baud)
+        return self.modulated(f"{int(''.join(map(str, bits)), 2):0{len(bits) // 4}X}", baud)
 
     def key(self, message):
         return message.frame.hex
 
-    ideal = staticmethod(ideal.beacon)
+
+class FirstGeneration(Beacons):
+    baud, modulated = 400, staticmethod(beacon.first_generation)
+    tuning_hz, far_hz, far_ppm, doppler_hz = 1000, 3000, 10_000, 1
+
+    def __init__(self, limit, radio=channel.fm_receiver):
+        self.limit, self.radio = limit, radio
+        self.name = f"T.001{', I/Q' * self.is_iq}"
+        self.references = {ONE_BIT: ideal.t001_carrier if self.is_iq else ideal.t001_audio}
+
+    def make(self, rng, **fields):
+        return Beacon.make("standard-test", True, data=f"{rng.integers(1 << 24):06X}", **fields)
 
 
-MODES = [
-    Pocsag(512, 36),
-    Pocsag(1200, 38),
-    Pocsag(2400, 40),
-    Dsc(Band.HF, 24),
-    Dsc(Band.VHF, 35),
-    Fec(),
-    FirstGeneration(),
+class SecondGeneration(Beacons):
+    name, baud, limit, radio = "T.018, I/Q", beacon.CHIP_RATE, 34, staticmethod(channel.fm_iq)
+    count, tuning_hz, clock_ppm = 50, 1200, 15
+    lead_seconds = 0.7  # a faint burst is found by its rise over the quiet before it
+
+    def __init__(self):
+        self.references = {ONE_BIT: ideal.t018}
+
+    def make(self, rng, **fields):
+        return Beacon.make("t018", True, tac=int(rng.integers(10_000, 60_000)), **fields)
+
+    def modulated(self, text, baud):
+        return beacon.second_generation(text, ppm=1e6 * (baud / self.baud - 1))
+
+
+PAGING = [Pocsag(512, 39), Pocsag(1200, 41), Pocsag(2400, 43)]
+PAGING_IQ = [
+    Pocsag(baud, limit, channel.fm_iq) for baud, limit in ((512, 36), (1200, 39), (2400, 42))
 ]
+HF, VHF, FEC = Dsc(Band.HF, 25), Dsc(Band.VHF, 36), Fec()
+T001, T001_IQ, T018 = FirstGeneration(47), FirstGeneration(34, channel.fm_iq), SecondGeneration()
+AUDIO = [*PAGING, HF, VHF, FEC, T001]
+IQ = [*PAGING_IQ, T001_IQ, T018]

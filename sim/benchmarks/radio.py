@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.report import publish
+from benchmarks.report import Table
+from benchmarks.run import results
 from lab import air, beacon
 from lab.air import Band
 from tocsin.audio.recording import Recording
@@ -19,11 +20,11 @@ from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.fsk.interface import Band as FskBand
 from tocsin_sim import channel
 
-SHIP, TRIALS, NOISE_SECONDS = "440654321", 30, 600
-# The radio, the sample rate, a transmission at that rate, and a level too weak to read.
+SHIP, TRIALS, MESSAGES, NOISE_SECONDS = "440654321", 30, 4, 600
+# The radio, the sample rate, a transmission at that rate, and a level at or below its limit.
 FINDING = {
     "MF/HF DSC": (modes.narrow_fsk, 8000, partial(air.call, SHIP), 23),
-    "MF/HF DSC, just readable": (modes.narrow_fsk, 8000, partial(air.call, SHIP), 25),
+    "MF/HF DSC, at its limit": (modes.narrow_fsk, 8000, partial(air.call, SHIP), 25),
     "NBDP mode B": (modes.narrow_fsk, 8000, partial(air.broadcast, "GALE WARNING"), 23),
     "POCSAG 512": (modes.paging, 96_000, partial(air.paging, "hi", baud=512), 34),
     "POCSAG 1200": (modes.paging, 96_000, partial(air.paging, "hi", baud=1200), 37),
@@ -32,9 +33,9 @@ FINDING = {
 }
 
 
-def finding(rng, new_radio, rate, make, cn0, live):
+def finding(rng, new_radio, rate, make, cn0, trials, live):
     signal, errors, found = make(rate), [], 0
-    for _ in range(TRIALS):
+    for _ in range(trials):
         band = Band(len(signal) / rate + 4, rate, rng.integers(1 << 30))
         start, hertz = rng.uniform(3, 3.5), rng.uniform(-0.4, 0.4) * rate
         end = band.add(signal, start, hertz, cn0)
@@ -42,7 +43,7 @@ def finding(rng, new_radio, rate, make, cn0, live):
         own = (times > start - 0.08) & (times < end) & (np.abs(places - hertz) < rate / 50)
         found += own.sum() >= (end - start) / 0.08
         errors += list(np.abs(places[own] - hertz))
-    return f"{found / TRIALS:.0%}, {np.quantile(errors, 0.95):.0f} Hz"
+    return f"{found / trials:.0%}" + (f", {np.quantile(errors, 0.95):.0f} Hz" if errors else "")
 
 
 def received(rng, band, form):
@@ -55,10 +56,10 @@ def vhf_tones(rate):
     return air.carrier(air.vhf_tones(SHIP, rate) - 1700, rate)
 
 
-def estimates(rng, receiver, make, form, cn0):
+def estimates(rng, receiver, make, form, cn0, count):
     """The mean errors of a message's time and C/N0."""
     errors = []
-    for _ in range(4):
+    for _ in range(count):
         rate = 12_000 if form == "tones" else CLOCK_HZ
         band = Band(len(signal := make(rate)) / rate + 2, rate, rng.integers(1 << 30))
         end = band.add(signal, rng.uniform(0.4, 0.6), 1700 * (form == "tones"), cn0)
@@ -94,21 +95,28 @@ ESTIMATES = {
 }
 
 
-def main(seed):
-    rng, rows = np.random.default_rng(seed), []
-    for name, (new_radio, rate, make, cn0) in FINDING.items():
-        noise = Band(NOISE_SECONDS * 8000 / rate, rate, seed)
-        idle = len(air.tunings(new_radio, noise, live=True)[0]) * 0.08 * rate / len(noise.samples)
-        figures = [finding(rng, new_radio, rate, make, cn0, live) for live in (False, True)]
-        rows.append([name, cn0, *figures, f"{idle:.1%}"])
-    header = ["Signal in I/Q", "dB-Hz", "Recorded", "Live", "Time on false signals in noise"]
-    publish("finding", header, rows, "radio.md")
+def finding_row(name, trials, noise_seconds, seed):
+    new_radio, rate, make, cn0 = FINDING[name]
+    rng, noise = np.random.default_rng(seed), Band(noise_seconds * 8000 / rate, rate, seed)
+    idle = len(air.tunings(new_radio, noise, live=True)[0]) * 0.08 * rate / len(noise.samples)
+    figures = [finding(rng, new_radio, rate, make, cn0, trials, live) for live in (False, True)]
+    return [name, cn0, *figures, f"{idle:.1%}"]
 
-    rows = []
-    for name, (receiver, make, form, levels) in ESTIMATES.items():
-        errors = [estimates(rng, receiver, make, form, cn0) for cn0 in levels]
-        cells = [
-            f"{error:+.1f} dB at {cn0}" for (_, error), cn0 in zip(errors, levels, strict=True)
-        ]
-        rows.append([name, f"{errors[1][0]:+.2f} s", *cells])
-    publish("estimates", ["Signal", "Time", "C/N0, weak", "C/N0, strong"], rows, "radio.md")
+
+def estimates_row(name, count, seed):
+    (receiver, make, form, levels), rng = ESTIMATES[name], np.random.default_rng(seed)
+    errors = [estimates(rng, receiver, make, form, cn0, count) for cn0 in levels]
+    cells = [f"{error:+.1f} dB at {cn0}" for (_, error), cn0 in zip(errors, levels, strict=True)]
+    return [name, f"{errors[1][0]:+.2f} s", *cells]
+
+
+def tables(run):
+    sizes = run.size(TRIALS), run.size(NOISE_SECONDS)
+    found = [run.start(finding_row, name, *sizes, run.seed) for name in FINDING]
+    estimated = [run.start(estimates_row, name, run.size(MESSAGES), run.seed) for name in ESTIMATES]
+    header = ["Signal in I/Q", "dB-Hz", "Recorded", "Live", "Time on false signals in noise"]
+    errors = ["Signal", "Time", "C/N0, weak", "C/N0, strong"]
+    return [
+        Table("finding", header, results(found), "radio.md"),
+        Table("estimates", errors, results(estimated), "radio.md"),
+    ]

@@ -3,16 +3,20 @@
 It simulates the gateware, and looks from 0 Hz to half the clock rate.
 """
 
+from itertools import chain
+
 import numpy as np
 from amaranth.sim import Simulator
 from scipy.signal import windows
 
-from benches.test_board import power_up, steady_tone, whole_image
-from benchmarks.report import publish
+from benchmarks.report import Table
+from benchmarks.run import results
+from lab.image import image_verilog, power_up, steady_tone
 from tocsin.link.driver import Driver
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.fsk.interface import CENTRE_HZ, STEP_HZ, Band
 from tocsin_rtl.fsk.synthesiser import Synthesiser
+from tocsin_rtl.link.protocol import CORES
 
 TONES = sorted(CENTRE_HZ + side * band.shift_hz / 2 for band in Band for side in (-1, 1))
 SAMPLES = 8192
@@ -39,10 +43,15 @@ def worst_spur_dbc(hertz):
     return 20 * np.log10(spectrum[away].max() / spectrum.max())
 
 
-def main(seed):
-    rows = []
+def rows():
+    text, found = image_verilog(CORES), []
     for tone in TONES:
-        converted = steady_tone(Driver(power_up(whole_image())), tone)
+        converted = steady_tone(Driver(power_up(text)), tone)
         spurs = [worst_spur_dbc(tone), *(spur for _, _, spur in converted)]
-        rows.append([f"{tone:g} Hz", *(f"{spur:.1f}" for spur in spurs)])
-    publish("spurs", ["Tone", "At the station's clock", "Line output", "One-pin output"], rows)
+        found.append([f"{tone:g} Hz", *(f"{spur:.1f}" for spur in spurs)])
+    return found
+
+
+def tables(run):
+    header = ["Tone", "At the station's clock", "Line output", "One-pin output"]
+    return [Table("spurs", header, chain.from_iterable(results([run.start(rows)])))]

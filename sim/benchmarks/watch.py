@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.report import publish
+from benchmarks.report import Table
 from lab import air
 from lab.command import output
 from lab.dsc import individual
@@ -18,7 +18,8 @@ from tocsin.audio.live import dongle
 from tocsin.watch.log import Log
 
 CHANNELS = [153e6 + 100e3 * number for number in range(8)]
-LOOP_SECONDS, LOOPS, PAGES_A_LOOP = 6, 20, 3
+LOOP_SECONDS, LOOPS, PAGES_A_LOOP = 6, 10, 3
+THOUSANDS = 1000  # of entries in the log
 SEARCHES = ["", "--text absent", "--address 5-7", "--channel absent", "--mode beacon --text 부산"]
 WORDS = "Fire alarm at the mill, ward 7 call 5521 RTC A38 crew to station test stand down"
 
@@ -34,12 +35,12 @@ def traffic(rng, centre, rate):
     return (200 * band.iq.view("f4") + 128).astype("u1").tobytes()
 
 
-def serve(server, loop, rate):
+def serve(server, loop, rate, loops):
     """Like rtl_tcp it keeps real time, and is behind if its client is."""
     with server.accept()[0] as client, suppress(OSError):
         client.sendall(b"RTL0" + bytes(8))
         due, data = time.monotonic(), memoryview(loop)
-        for _ in range(LOOPS):
+        for _ in range(loops):
             for start in range(0, len(data), 1 << 16):
                 piece = data[start : start + (1 << 16)]
                 due += len(piece) / 2 / rate
@@ -48,22 +49,22 @@ def serve(server, loop, rate):
         time.sleep(2)
 
 
-def eight_channels(rng, folder):
+def eight_channels(rng, folder, loops):
     centre, rate = dongle.plan(CHANNELS)
     loop = traffic(rng, centre, rate)
     with socket.create_server(("127.0.0.1", 0)) as server:
         radio = f"rtl_tcp://127.0.0.1:{server.getsockname()[1]}"
         table = '[[channel]]\nname = "{0:.0f}"\nmode = "pocsag"\nradio = "{1}"\ntune = {0}\n'
-        sender = threading.Thread(target=serve, args=(server, loop, rate))
+        sender = threading.Thread(target=serve, args=(server, loop, rate, loops))
         sender.start()
         with Command(folder, "".join(table.format(hz, radio) for hz in CHANNELS)) as watch:
             start, before = time.monotonic(), watch.processor_seconds()
             sender.join()
             cores = (watch.processor_seconds() - before) / (time.monotonic() - start)
             channels, peak = watch.get("api/status")["channels"], watch.megabytes("VmHWM")
-    good, sent = sum(each["good"] for each in channels), len(CHANNELS) * LOOPS * PAGES_A_LOOP
+    good, sent = sum(each["good"] for each in channels), len(CHANNELS) * loops * PAGES_A_LOOP
     lost = sum(each["lost_seconds"] for each in channels)
-    return [
+    yield [
         f"{rate / 1e6:g} MHz",
         f"{good} of {sent}",
         f"{lost:g} s",
@@ -72,7 +73,7 @@ def eight_channels(rng, folder):
     ]
 
 
-def searches(rng, folder):
+def searches(rng, folder, thousands):
     """A thousand entries of every kind are stored, and their rows copied to make a million."""
     log, words = Log(folder / "million.sqlite"), WORDS.split()
     texts = (" ".join(rng.choice(words, rng.integers(3, 15))) for _ in range(850))
@@ -81,10 +82,10 @@ def searches(rng, folder):
     log.add([*entries, *(navtex(WORDS.upper() * 5) for _ in range(20))])
     with log.file.open() as database:
         columns = [row[1] for row in database.execute("PRAGMA table_info(messages)")][2:]
-        for hours in range(1, 1000):
+        for hours in range(1, thousands):
             database.execute(
                 f"""INSERT INTO messages SELECT NULL,
-                strftime('%Y-%m-%dT%H:%M:%S+00:00', received, '-{1000 - hours} hours'),
+                strftime('%Y-%m-%dT%H:%M:%S+00:00', received, '-{thousands - hours} hours'),
                 {", ".join(columns)} FROM messages WHERE number <= 1000"""
             )
     for search in SEARCHES:
@@ -97,9 +98,17 @@ def searches(rng, folder):
     yield ["The file's size", f"{log.path.stat().st_size / 1e6:.0f} MB"]
 
 
-def main(seed):
-    rng = np.random.default_rng(seed)
+def in_folder(rows, size, seed):
     with tempfile.TemporaryDirectory() as folder:
-        heading = ["Stream", "Good pages", "Samples lost", "Cores used", "Peak memory"]
-        publish("watch", heading, [eight_channels(rng, Path(folder))])
-        publish("search", ["With a million entries", "Takes"], list(searches(rng, Path(folder))))
+        yield from rows(np.random.default_rng(seed), Path(folder), size)
+
+
+def tables(run):
+    costs = in_folder(eight_channels, run.size(LOOPS), run.seed)
+    times = in_folder(searches, run.size(THOUSANDS), run.seed)
+    return [
+        Table(
+            "watch", ["Stream", "Good pages", "Samples lost", "Cores used", "Peak memory"], costs
+        ),
+        Table("search", ["With a million entries", "Takes"], times),
+    ]

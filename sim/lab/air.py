@@ -21,7 +21,7 @@ def held(levels, baud, rate):
     return np.asarray(levels)[(np.arange(int(len(levels) * rate / baud)) * baud // rate)]
 
 
-def paging(text, rate, baud=1200, deviation_hz=4500, address=8):
+def paging(text, rate, baud=1200, deviation_hz=pocsag.DEVIATION_HZ, address=8):
     """One page on a unit carrier at 0 Hz, with a transmitter's rounded edges."""
     bits = pocsag.bits(pocsag.batches([*pocsag.slots([Page.alpha(address, text)])]))
     edge = np.hanning(round(300e-6 * rate) + 2)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import signal
 
 RATE = 76_800
+CHIP_RATE = 38_400  # of T.018, whose burst lasts a second
 
 SHORT = "FFFED056E6804002202009655250"  # T.001 Annex B1, as a self-test
 LONG = "FFFED08E3301E240298056CF99F61503780B"
@@ -35,7 +36,7 @@ def chips(text, self_test):
     arms = []
     for arm, seed in enumerate(SEEDS[self_test]):
         state = [seed >> place & 1 for place in range(23)]
-        prn = signal.max_len_seq(23, state, 38_400, taps=[18])[0]
+        prn = signal.max_len_seq(23, state, CHIP_RATE, taps=[18])[0]
         arms.append(prn ^ np.repeat(np.r_[np.zeros(25, int), bits_of(text)[2 + arm :: 2]], 256))
     return arms
 
@@ -44,7 +45,7 @@ def second_generation(text, self_test=True, ppm=0, rate=RATE):
     """Offset QPSK with half-sine chips, of unit power."""
     arms = []
     for lag, levels in zip((0, 0.5), chips(text, self_test), strict=True):
-        time = np.arange(round(rate * 1.001)) * 38_400 * (1 + ppm / 1e6) / rate - lag + 0.1
+        time = np.arange(round(rate * 1.001)) * CHIP_RATE * (1 + ppm / 1e6) / rate - lag + 0.1
         padded = np.r_[1 - 2 * levels, np.zeros(100)]
         arms.append(padded[np.floor(time).astype(int)] * np.sin(np.pi * (time % 1)))
     return arms[0] + 1j * arms[1]

@@ -41,7 +41,7 @@ def spread_burst(rate=192_000, ppm=0, q_offset=0.5, tail=0):
     """T.018 with half-sine chips, and `tail` ms of further ones."""
     arms = []
     for lag, levels in zip((0, q_offset), beacon.chips(beacon.SECOND, True), strict=True):
-        time = np.arange(round(rate * 1.01)) * 38_400 * (1 + ppm / 1e6) / rate - lag
+        time = np.arange(round(rate * 1.01)) * beacon.CHIP_RATE * (1 + ppm / 1e6) / rate - lag
         padded = np.r_[1 - 2 * levels, 1 - 2 * levels[: round(38.4 * tail)], np.zeros(500)]
         arms.append(padded[np.floor(time).astype(int)] * np.sin(np.pi * (time % 1)))
     return arms[0] + 1j * arms[1]

@@ -5,6 +5,7 @@ import numpy as np
 from tocsin_rtl.clock import CLOCK_HZ
 
 SYNC, IDLE = 0x7CD215D8, 0x7A89C197
+DEVIATION_HZ = 4500
 
 
 def codeword(data):

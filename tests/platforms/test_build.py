@@ -7,8 +7,8 @@ import shutil
 
 import pytest
 
-from benches.parts import Probe, power_up
 from lab.command import output, refusal, tocsin
+from lab.image import Probe, power_up
 from lab.pocsag import batches, bits, slots
 from tocsin.link.driver import Driver
 from tocsin.pocsag.page import Page

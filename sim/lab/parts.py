@@ -5,39 +5,11 @@ for a clock on each side of an edge meets every set-up and hold time in these sh
 """
 
 import numpy as np
-from amaranth.back import verilog
 from scipy.signal import windows
 
-from tocsin_platforms import pins
 from tocsin_platforms.clock import OSCILLATOR_HZ
-from tocsin_platforms.image import AudioIn, Image
-from tocsin_sim.chip import Chip
 
 WORD_BITS = 24
-
-
-def image_verilog(cores, audio_in=AudioIn.I2S):
-    return verilog.convert(Image(cores, audio_in), name="chip", emit_src=False)
-
-
-def power_up(text):
-    return Chip(text, OSCILLATOR_HZ, pins.INPUTS, pins.OUTPUTS)
-
-
-class Probe:
-    """Records some of a chip's output pins from now on."""
-
-    def __init__(self, chip, *names):
-        self._blocks = {name: [] for name in names}
-
-        def record(_, outputs):
-            for name, blocks in self._blocks.items():
-                blocks.append(chip.pin(outputs, name))
-
-        chip.taps.append(record)
-
-    def __getitem__(self, name):
-        return np.concatenate(self._blocks[name])
 
 
 def rises(levels):
