@@ -12,6 +12,8 @@ from tocsin_rtl.clock import clocks_per
 from tocsin_rtl.pocsag import air
 from tocsin_rtl.pocsag.interface import LAST_ORDER, RATE, Order
 
+ORDER_BYTES = Order.as_shape().size // 8
+
 
 class Content(Enum):
     PREAMBLE = 0
@@ -45,6 +47,7 @@ class Transmitter(wiring.Component):
         slot = Signal(range(air.PREAMBLE_WORDS))
         content = Signal(Content)
         odd = Signal()
+        closing = Signal(range(ORDER_BYTES + 1))  # bytes of the last order still on the queue
 
         step = self.ptt & (timer == 0)
         m.d.sync += timer.eq(timer - 1)
@@ -75,15 +78,21 @@ class Transmitter(wiring.Component):
         with m.If(step):
             m.d.sync += [bit.eq(bit + 1), odd.eq((odd ^ self.data) & ~bit.all())]
             with m.If(bit.all()):
-                self._choose_next(m, head, slot, content)
+                self._choose_next(m, head, slot, content, closing)
 
-        with m.If(self.done.valid):
-            self._finish(m)
+        with m.If(closing != 0):
+            m.d.comb += self.queue.ready.eq(1)
+            m.d.sync += [closing.eq(closing - 1), self.done.valid.eq(closing == 1)]
+        with m.Elif(self.done.valid):
+            with m.If(self.done.ready):
+                m.d.sync += [self.done.valid.eq(0), self.done.payload.eq(0)]
         with m.Elif(~self.ptt & self.queue.valid):
             m.d.sync += [self.ptt.eq(1), content.eq(Content.PREAMBLE), slot.eq(0)]
         return m
 
-    def _choose_next(self, m: Module, head: Any, slot: Signal, content: Signal) -> None:
+    def _choose_next(
+        self, m: Module, head: Any, slot: Signal, content: Signal, closing: Signal
+    ) -> None:
         sync_slot = air.BATCH_WORDS - 1
         previous = Signal(Content)  # the last word other than a sync word
         last = Signal(Content)
@@ -103,7 +112,7 @@ class Transmitter(wiring.Component):
         with m.Elif(slot == sync_slot - 1):
             m.d.sync += [content.eq(Content.SYNC), slot.eq(sync_slot)]
             with m.If(ending & (last == Content.IDLE)):
-                m.d.sync += [self.ptt.eq(0), self.done.valid.eq(1)]
+                m.d.sync += [self.ptt.eq(0), closing.eq(ORDER_BYTES)]
         with m.Elif(self.queue.valid & ~ending):
             with m.If(head.is_message):
                 m.d.sync += content.eq(Content.MESSAGE)
@@ -111,13 +120,3 @@ class Transmitter(wiring.Component):
                     m.d.sync += self.done.payload.eq(1)
             with m.Elif((head.frame == following >> 1) & (last != Content.MESSAGE)):
                 m.d.sync += content.eq(Content.ADDRESS)
-
-    def _finish(self, m: Module) -> None:
-        """Take the closing order off the queue while `done` waits."""
-        order_bytes = Order.as_shape().size // 8
-        taken = Signal(range(order_bytes + 1))
-        with m.If(taken != order_bytes):
-            m.d.comb += self.queue.ready.eq(1)
-            m.d.sync += taken.eq(taken + 1)
-        with m.If(self.done.ready):
-            m.d.sync += [self.done.valid.eq(0), self.done.payload.eq(0), taken.eq(0)]
