@@ -27,16 +27,16 @@ class Output(IntEnum):
 class Settings(data.Struct):
     """At `Address.BEACON`."""
 
-    output: Output
-    homing_121: 1
-    homing_243: 1
+    output: Output  # an `Output`
+    homing_121: 1  # runs the 121.5 MHz homer
+    homing_243: 1  # runs the 243 MHz homer
     deaf: 1  # stops the receiver, whose work could delay a burst or cut it short
 
 
 class Order(data.Struct):
     """The queue takes one of these and then the message. Nothing happens until all has arrived."""
 
-    second_generation: 1
+    second_generation: 1  # T.018, rather than T.001
     self_test: 1  # chooses T.018's PRN pair
     short: 1  # T.001 stops after bit 112
     send: 1  # otherwise, correct the message and report it as if it had been received
@@ -47,7 +47,7 @@ class Order(data.Struct):
 class Octet(data.Struct):
     """Eight bits of a message, the earliest highest. The queue takes `bits` first."""
 
-    bits: 8
+    bits: 8  # their values
     weak: 8  # those of them that the demodulator would not vouch for
 
 
@@ -57,7 +57,7 @@ class Kind(IntEnum):
     BEGIN = 1  # an `Order`: the one that it answers, if it was not received
     CORRECTED = 2  # the place of a bit that has been corrected, counting from the first one given
     FAILED = 3  # an index into `air.PROTECTED`: that word is given as it came
-    OCTET = 4
+    OCTET = 4  # an `Octet`, after correction
     SENT = 5  # the burst is over
 
 

@@ -30,12 +30,12 @@ PRESS_BITS = 3
 class Mode(IntEnum):
     """Which core has the radio."""
 
-    IDLE = 0
-    POCSAG = 1
-    PAGER = 2
-    DSC = 3
-    NBDP = 4
-    BEACON = 5
+    IDLE = 0  # none
+    POCSAG = 1  # the monitor and the transmitter
+    PAGER = 2  # the pager
+    DSC = 3  # on either band
+    NBDP = 4  # modes A and B
+    BEACON = 5  # both generations
 
     @property
     def core(self) -> str:
@@ -57,12 +57,12 @@ class Address(IntEnum):
     HELLO = 0x00  # any byte sets `Reply.greeted`; an empty command here is a heartbeat
     MODE = 0x01  # writing it empties the queue, restarts the core and re-arms the watchdog
     LOOPBACK = 0x02  # 1 turns the outputs off and feeds them to the inputs; it also restarts
-    POCSAG = 0x04  # 4 bytes
-    FSK = 0x08  # 8 bytes
-    BEACON = 0x10  # 8 bytes
+    POCSAG = 0x04  # 4 bytes: POCSAG's `Flags`
+    FSK = 0x08  # 8 bytes: the modem's `Registers`
+    BEACON = 0x10  # 8 bytes: the beacon's `Settings`
     DDS = 0x18  # one 16-bit word for the AD9834
-    POCSAG_TONES = 0x1C  # 4 bytes
-    PAGER_IDS = 0x20  # 32 bytes
+    POCSAG_TONES = 0x1C  # 4 bytes: POCSAG's `Tones`
+    PAGER_IDS = 0x20  # 32 bytes: the pager's `Id`s
     SETTINGS = 0x40  # 64 bytes for the sequencer, laid out by each mode
     QUEUE = 0x80  # the one address that does not advance
 
@@ -78,8 +78,8 @@ class Event(data.Struct):
     Numbers count from 0 whenever the mode is written.
     """
 
-    kind: 4
-    data: 36
+    kind: 4  # one of the mode's `Kind`s
+    data: 36  # as that kind says
 
 
 NUMBER_BITS = 16
