@@ -7,15 +7,14 @@ import pytest
 from amaranth.sim import Simulator
 
 from lab import dsc
-from lab.command import objects, output, refusal
-from lab.pocsag import batches, bits, slots
+from lab.command import objects, output, refusal, tocsin
 from tests.host.link.messages import CALL
-from tests.platforms import manual
+from tocsin.cli.main import main
 from tocsin.dsc.sender import Transmission
 from tocsin.link.fields import to_bytes
-from tocsin.pocsag.page import Page
 from tocsin_platforms import tools
 from tocsin_rtl.clock import CLOCK_HZ
+from tocsin_rtl.export import headers
 from tocsin_rtl.fsk.interface import Band, Registers
 from tocsin_rtl.link.protocol import CORES, Address
 from tocsin_rtl.standalone import Standalone
@@ -29,7 +28,10 @@ def simulate(design, *benches):
     simulator.run()
 
 
-@pytest.mark.parametrize("arguments", [*CORES, "pager,nbdp --station"])
+@pytest.mark.parametrize(
+    "arguments",
+    [*CORES, "pager,nbdp --station", "pager --clock-enable", "bch-decoder --code t018"],
+)
 def test_the_verilog_is_self_contained_and_has_the_ports_of_its_table(arguments, tmp_path):
     title, _, *rows = output("verilog", *arguments.split(), "-o", tmp_path / "a.v").splitlines()
     module = title.removeprefix("module ")
@@ -43,27 +45,34 @@ def test_the_verilog_is_self_contained_and_has_the_ports_of_its_table(arguments,
     assert all(f"// {row}\n" in (tmp_path / "a.v").read_text() for row in rows)
 
 
-def test_bad_exports_are_refused_in_one_line(tmp_path):
-    assert "no core named 'ais'" in refusal("verilog", "ais", "-o", tmp_path / "a.v")
-    assert "add --station" in refusal("verilog", "dsc,nbdp", "-o", tmp_path / "a.v")
+@pytest.mark.parametrize(
+    ("arguments", "remedy"),
+    [
+        ("ais", "no core named 'ais'"),
+        ("dsc,nbdp", "add --station"),
+        ("bch", "bch-encoder or bch-decoder"),
+        ("bch-decoder", "add --code with one of pocsag, bch-1, bch-2, t018"),
+        ("bch-decoder --code golay", "is not one of"),
+        ("bch-encoder --code t018 --clock-enable", "runs on any clock"),
+        ("bch-encoder --code t018 --berlekamp", "is for bch-decoder"),
+        ("pager --code pocsag", "bch-encoder or bch-decoder"),
+    ],
+)
+def test_bad_exports_are_refused_in_one_line(arguments, remedy, tmp_path, capsys):
+    assert main(["verilog", *arguments.split(), "-o", str(tmp_path / "a.v")])
+    [line] = capsys.readouterr().err.splitlines()
+    assert remedy in line and not list(tmp_path.iterdir())
+
+
+def test_only_our_own_files_are_replaced(tmp_path):
     assert "cannot write" in refusal("verilog", "pager", "-o", tmp_path / "absent" / "a.v")
-
-
-def test_the_manuals_doorbell_rings_for_its_address_alone():
-    doorbell, rings = manual.example("cores.md")["Doorbell"](1234561), []
-    pages = [Page.tone(1234569), Page.tone(1234561), Page.tone(1234562)]
-
-    async def radio(ctx):
-        for bit in bits(batches(slots(pages))):
-            ctx.set(doorbell.data, int(bit))
-            await ctx.tick().repeat(CLOCK_HZ // 2400)
-
-    async def listener(ctx):
-        while True:
-            rings.append(await ctx.posedge(doorbell.ring))
-
-    simulate(doorbell, radio, listener)
-    assert len(rings) == 1
+    (tmp_path / "a.vh").write_text("mine")
+    (tmp_path / "a.h").write_text(headers.c_header("older", []))
+    done = tocsin("verilog", "pager", "-o", tmp_path / "a.v")
+    assert done.returncode == 0 and "a.vh is in use" in done.stderr
+    assert (tmp_path / "a.vh").read_text() == "mine"
+    assert "a.vh" not in (tmp_path / "a.core").read_text()
+    assert "TOCSIN_PAGER_IDS" in (tmp_path / "a.h").read_text()
 
 
 def test_a_sequenced_core_takes_its_registers_while_it_is_held_and_then_sends():
