@@ -4,7 +4,7 @@ READY := .venv/.installed
 # Where there is no C++ compiler, pip brings one.
 COMPILER := $(shell for c in c++ g++ clang++; do command -v $$c >/dev/null && exit; done; echo ,compiler)
 
-.PHONY: demo test test-slow bench lint clean
+.PHONY: demo test test-slow sim bench lint clean
 
 demo: $(READY)
 	$(BIN)/tocsin demo
@@ -14,6 +14,10 @@ test: $(READY)
 
 test-slow: $(READY)
 	$(BIN)/pytest -m slow
+
+# make passes SIM and WAVES on in the environment. test_board.py is not cocotb's.
+sim: $(READY)
+	$(BIN)/pytest sim/benches --ignore sim/benches/test_board.py -v -m '' -k '$(BENCH)'
 
 bench: $(READY)
 	PYTHONPATH=sim $(BIN)/python -m benchmarks $(BENCH)

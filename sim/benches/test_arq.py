@@ -8,13 +8,11 @@ from amaranth.lib.wiring import In, Out
 from cocotb.task import bridge
 from cocotb.triggers import FallingEdge, RisingEdge
 
-from benches.pins import Uart, clock_count, clocks, connect, start_clock
-from benches.runner import run_bench
 from lab.nbdp import ALPHA, BIT, elements, tones
-from tocsin.link.driver import Driver
 from tocsin.nbdp import arq
 from tocsin.nbdp.identity import Identity
 from tocsin_rtl.station import Station
+from tocsin_sim import kit
 
 CALLER, CALLED = Identity.parse("179311383"), Identity.parse("364775427")
 CYCLE, SIGNAL, MS = 45 * BIT, 7 * BIT, BIT / 10
@@ -50,23 +48,23 @@ async def record(ptt, data, bursts):
     """Append each burst's first clock and its elements."""
     while True:
         await RisingEdge(ptt)
-        start, sent = clock_count(), ""
-        await clocks(BIT // 2)
+        start, sent = kit.clock_count(), ""
+        await kit.clocks(BIT // 2)
         while ptt.value:
             sent += "BY"[int(data.value)]
-            await clocks(BIT)
+            await kit.clocks(BIT)
         bursts.append((start, sent))
 
 
 @cocotb.test(timeout_time=6, timeout_unit="sec")
 async def identification_runs_as_published(dut):
-    await start_clock(dut)
-    uarts, stations, bursts = [Uart(dut.a_rx, dut.a_tx), Uart(dut.b_rx, dut.b_tx)], [], [[], []]
-    for uart, own in zip(uarts, (CALLER, CALLED), strict=True):
-        stations.append(await bridge(lambda u, o: arq.Station(Driver(u), [o]))(uart, own))
+    await kit.start(dut)
+    stations, bursts = [], [[], []]
+    for prefix, own in (("a_", CALLER), ("b_", CALLED)):
+        stations.append(await bridge(arq.Station)(await kit.connect(dut, prefix), [own]))
     cocotb.start_soon(record(dut.a_ptt, dut.a_data, bursts[0]))
     cocotb.start_soon(record(dut.b_ptt, dut.b_data, bursts[1]))
-    await clocks(10 * BIT)
+    await kit.clocks(10 * BIT)
     stations[0].write("HI")
     stations[0].call(CALLED)
     updates = []
@@ -85,14 +83,11 @@ async def identification_runs_as_published(dut):
 
 
 async def send(dut, names):
-    for level in tones(elements(names))[::4]:
-        dut.i__audio.value = int(1000 * level)
-        await clocks(4)
-    dut.i__audio.value = 0
+    await kit.play(dut.i__audio, tones(elements(names)) / 2, hold=4)
 
 
 async def until(clock):
-    await clocks(clock - clock_count())
+    await kit.clocks(clock - kit.clock_count())
 
 
 def attended(own):
@@ -100,7 +95,8 @@ def attended(own):
 
     def decorate(bench):
         async def run(dut):
-            station = await bridge(arq.Station)(await connect(dut), [own])
+            await kit.start(dut)
+            station = await bridge(arq.Station)(await kit.connect(dut), [own])
             bursts, updates = [], []
             cocotb.start_soon(record(dut.o__ptt, dut.o__data, bursts))
             task = cocotb.start_soon(bench(dut, station, bursts, updates))
@@ -117,17 +113,17 @@ def attended(own):
 async def a_call_is_answered_from_any_of_its_blocks(dut, station, bursts, updates):
     blocks = [block for block, _ in IDENTIFICATION[:3]]
     for first in (1, 2):
-        start = clock_count() + 10 * BIT + 37 * first
+        start = kit.clock_count() + 10 * BIT + 37 * first
         for n in range(3):
             await until(start + n * CYCLE)
             await send(dut, blocks[(first + n) % 3])
-        end = clock_count()
+        end = kit.clock_count()
         await until(start + 3 * CYCLE)
         [(answered, sent)] = bursts
         assert sent == elements("CS4")
         assert 0 < answered - end <= 12 * MS
         await send(dut, f"{ALPHA} {ALPHA} {ALPHA}")
-        await clocks(2 * CYCLE)
+        await kit.clocks(2 * CYCLE)
         bursts.clear()
     assert not station.linked
 
@@ -164,7 +160,7 @@ async def master_plays_the_recorded_change_over(dut, station, bursts, updates):
     opening = [("CS1", "U M RQ"), ("CS1", "β β β"), ("CS2", "FIGS Z B"), ("CS3", f"β {ALPHA} β")]
     opening += [("RQ RQ RQ", "CS1"), ("LTRS SP W", "CS2"), ("FIGS β β", "CS1")]
     await FallingEdge(dut.o__ptt)
-    end = clock_count()
+    end = kit.clock_count()
     for n, (slave, master) in enumerate(opening + RECORDED):
         if master == "LTRS ?W FIGS":
             station.write("W4K")
@@ -185,7 +181,7 @@ async def slave_plays_the_recorded_change_over(dut, station, bursts, updates):
     opening = [("", "W RQ K"), ("", "U M RQ"), ("CS1", "FIGS Z B"), ("CS3", f"β {ALPHA} β")]
     opening += [("RQ RQ RQ", "CS1"), ("LTRS E E", "CS2"), ("SP W FIGS", "CS1")]
     script = opening + RECORDED
-    end = clock_count() + CYCLE
+    end = kit.clock_count() + CYCLE
     for n, (_, master) in enumerate(script):
         await until(end + n * CYCLE - len(master.split()) * SIGNAL)
         await send(dut, as_heard(master))
@@ -193,12 +189,12 @@ async def slave_plays_the_recorded_change_over(dut, station, bursts, updates):
     assert [sent for _, sent in bursts] == [as_sent(slave) for slave, _ in script[2:]]
     for n, (start, _) in enumerate(bursts, 1):
         assert 0 < start - (end + n * CYCLE) <= 12 * MS
-    await clocks(CYCLE)
+    await kit.clocks(CYCLE)
     assert "".join(each.text for each in updates if isinstance(each, arq.Text)) == "W4K"
 
 
-def test_identification_runs_as_published(tmp_path):
-    run_bench(Pair(), identification_runs_as_published, tmp_path)
+def test_identification_runs_as_published():
+    kit.run(identification_runs_as_published, Pair())
 
 
 @pytest.mark.parametrize(
@@ -210,5 +206,5 @@ def test_identification_runs_as_published(tmp_path):
     ],
     ids=lambda bench: bench.name,
 )
-def test_one_station(bench, tmp_path):
-    run_bench(Station(["nbdp"]), bench, tmp_path)
+def test_one_station(bench):
+    kit.run(bench, Station(["nbdp"]))

@@ -7,8 +7,6 @@ import numpy as np
 from cocotb.task import bridge
 from cocotb.triggers import FallingEdge, RisingEdge
 
-from benches.pins import clock_count, clocks, connect
-from benches.runner import run_bench
 from lab.beacon import LONG, SECOND, SHORT, bits_of
 from tocsin.beacon.frame import Frame
 from tocsin.beacon.message import Beacon
@@ -16,6 +14,7 @@ from tocsin.beacon.orders import order
 from tocsin_rtl.beacon.interface import Kind
 from tocsin_rtl.link.protocol import Mode
 from tocsin_rtl.station import Station
+from tocsin_sim import kit
 
 
 async def key(dut, driver, frame):
@@ -37,22 +36,23 @@ def phase(dut):
 
 @cocotb.test(timeout_time=4, timeout_unit="sec")
 async def first_generation(dut):
-    driver = await connect(dut)
+    await kit.start(dut)
+    driver = await kit.connect(dut)
     located = Beacon.make("serial", country=477, latitude=43 + 32 / 60, longitude=1 + 28 / 60)
     sent = []
     for frame in (Frame.from_hex(SHORT), Frame.from_hex(LONG), located.frame):
         sending = await key(dut, driver, frame)
-        start = clock_count()
+        start = kit.clock_count()
         await dut.o__quadrature.value_change
         await FallingEdge(dut.clk)
-        assert clock_count() - start == 12_288 and phase(dut) > 0
+        assert kit.clock_count() - start == 12_288 and phase(dut) > 0
 
         halves = []
         while dut.o__ptt.value:
-            await clocks(95)
+            await kit.clocks(95)
             assert dut.o__ptt.value
             halves.append(phase(dut))
-            await clocks(1)
+            await kit.clocks(1)
         assert np.allclose(np.abs(halves), 1.1, atol=0.002)
         assert np.allclose(halves[::2], np.negative(halves[1::2]))
         sent.append("".join(str(int(half > 0)) for half in halves[::2]))
@@ -65,14 +65,15 @@ async def first_generation(dut):
 
 @cocotb.test(timeout_time=4, timeout_unit="sec")
 async def second_generation(dut):
-    driver = await connect(dut)
+    await kit.start(dut)
+    driver = await kit.connect(dut)
     for self_test, crcs in ((False, [0xB3514705, 0xCF056B9F]), (True, [0xB9497901, 0xD2DED7BA])):
         sending = await key(dut, driver, Frame(2, Frame.from_hex(SECOND).bits, self_test))
         pins = []
         while dut.o__ptt.value:
             i, q = dut.o__audio.value.to_signed(), dut.o__quadrature.value.to_signed()
             pins.append((i, q, int(dut.o__chips.value)))
-            await clocks(1)
+            await kit.clocks(1)
         i, q, chips = np.transpose(pins)
         assert len(pins) == 76_801 and i[-1] == q[0] == 0
         arms = [(i[:-1], chips[:-1] & 1), (q[1:], chips[1:] >> 1)]
@@ -83,9 +84,9 @@ async def second_generation(dut):
         await sending
 
 
-def test_first_generation(tmp_path):
-    run_bench(Station(["beacon"]), first_generation, tmp_path)
+def test_first_generation():
+    kit.run(first_generation, Station(["beacon"]))
 
 
-def test_second_generation(tmp_path):
-    run_bench(Station(["beacon"]), second_generation, tmp_path)
+def test_second_generation():
+    kit.run(second_generation, Station(["beacon"]))

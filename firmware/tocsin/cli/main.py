@@ -25,6 +25,7 @@ COMMANDS = (
     "log",
     "build",
     "verilog",
+    "waves",
     "board",
     "radios",
     "info",
