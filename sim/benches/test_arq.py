@@ -59,9 +59,9 @@ async def record(ptt, data, bursts):
 @cocotb.test(timeout_time=6, timeout_unit="sec")
 async def identification_runs_as_published(dut):
     await kit.start(dut)
-    stations, bursts = [], [[], []]
-    for prefix, own in (("a_", CALLER), ("b_", CALLED)):
-        stations.append(await bridge(arq.Station)(await kit.connect(dut, prefix), [own]))
+    drivers, stations, bursts = [await kit.connect(dut, end) for end in ("a_", "b_")], [], [[], []]
+    for driver, own in zip(drivers, (CALLER, CALLED), strict=True):
+        stations.append(await bridge(arq.Station)(driver, [own]))
     cocotb.start_soon(record(dut.a_ptt, dut.a_data, bursts[0]))
     cocotb.start_soon(record(dut.b_ptt, dut.b_data, bursts[1]))
     await kit.clocks(10 * BIT)

@@ -1,5 +1,7 @@
 """No output is X or Z after reset. Verilator has neither, so this always runs on Icarus."""
 
+import os
+
 import cocotb
 import pytest
 from cocotb.task import bridge
@@ -8,6 +10,7 @@ from tests.support.live import need
 from tocsin_rtl.bch.words import WordDecoder, WordEncoder
 from tocsin_rtl.codes import CODES
 from tocsin_rtl.enable import ClockEnabled
+from tocsin_rtl.export.verilog import port_rows
 from tocsin_rtl.link.protocol import CORES
 from tocsin_rtl.standalone import Standalone
 from tocsin_rtl.station import Station
@@ -24,12 +27,11 @@ DESIGNS = {
 
 
 @cocotb.test(timeout_time=1, timeout_unit="sec")
-async def every_port_is_defined(dut):
+async def every_output_is_defined(dut):
     """A probe fails at the first X. Each is there from the end of reset until the design works."""
     await kit.start(dut, ce=getattr(dut, "ce", None))
-    groups = ("o__", "events__", "queue__", "bus__", "i__", "tx")
-    probes = [kit.Probe(port) for name, port in dut._items() if name.startswith(groups)]
-    assert len(probes) >= 6
+    for name in os.environ["OUTPUTS"].split():
+        kit.Probe(dut[name])
 
     if hasattr(dut, "rx"):
         driver = await kit.connect(dut)
@@ -44,6 +46,10 @@ async def every_port_is_defined(dut):
 
 
 @pytest.mark.parametrize("name", DESIGNS)
-def test_no_output_is_x(name):
+def test_no_output_is_x(name, monkeypatch):
     need("iverilog")
-    kit.run(every_port_is_defined, DESIGNS[name](), simulator="icarus")
+    design = DESIGNS[name]()
+    outputs = [port for port, direction, _, _ in port_rows(design) if direction == "out"]
+    assert len(outputs) >= 3
+    monkeypatch.setenv("OUTPUTS", " ".join(outputs))
+    kit.run(every_output_is_defined, design, simulator="icarus")

@@ -14,7 +14,7 @@ from tocsin_rtl.fsk import interface as fsk
 from tocsin_rtl.link.protocol import CORES, Address, Event, Mode
 from tocsin_rtl.nbdp import interface as nbdp
 from tocsin_rtl.pocsag import interface as pocsag
-from tocsin_sim.verilate import find_compiler
+from tocsin_sim.compiler import find_compiler
 
 SECTIONS = [register_map.of_link(), *map(register_map.of_core, CORES.values())]
 CONSTANTS = {

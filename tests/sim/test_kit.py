@@ -100,7 +100,7 @@ def test_a_users_verilog_runs_and_is_built_again_when_its_header_changes(files, 
 
 def test_a_failure_says_why_and_leaves_its_waveform(files, monkeypatch):
     monkeypatch.setenv("WAVES", "1")
-    with pytest.raises(AssertionError, match=r"(?s)probes_what_is_x failed.*Probe\(dut.unset\)"):
+    with pytest.raises(AssertionError, match=r"(?s)Probe\(dut.unset\).*unset is X at clock"):
         kit.run(probes_what_is_x, files, simulator="icarus")
     [trace] = Path("build/waves").iterdir()
     reset, unset = waveform.read(trace, ["noisy.rst", "unset"])

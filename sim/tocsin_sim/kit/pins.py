@@ -88,6 +88,8 @@ class Probe:
 
     def _level(self) -> int:
         value = self._pin.value
+        if not value.is_resolvable:
+            raise AssertionError(f"{self._pin._name} is {value} at clock {clock_count()}")
         return int(value.to_signed() if self._signed else value)
 
     async def _follow(self) -> None:

@@ -58,8 +58,12 @@ def run(bench: Any, design: Design, top: str | None = None, simulator: str | Non
                 test_dir=Path.cwd(),
                 results_xml=str(results),
                 plusargs=arguments,
-                # By default cocotb rewrites the assertions of every library, which takes seconds.
-                extra_env={"COCOTB_REWRITE_ASSERTION_FILES": file.name},
+                # By default the simulator takes seconds to load pytest's plugins, and to rewrite
+                # the assertions of every library.
+                extra_env={
+                    "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
+                    "COCOTB_REWRITE_ASSERTION_FILES": file.name,
+                },
             )
         if failure := _failure(results):
             raise AssertionError(f"{bench.name} {failure}")
