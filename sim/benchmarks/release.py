@@ -28,5 +28,6 @@ def check_out(folder):
 def output(tree, *arguments):
     """What `tocsin` prints, when it is run from the sources in `tree`."""
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(str(tree / f) for f in _FOLDERS)}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     command = [sys.executable, "-c", _MAIN, *map(str, arguments)]
     return subprocess.run(command, env=environment, capture_output=True, check=True).stdout

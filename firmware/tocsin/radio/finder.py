@@ -90,16 +90,15 @@ class View:
         stands_out &= self.humps > _SUMMIT * running(_padded(self.humps, 2), 5, np.maximum)
         if not stands_out.any():
             return (np.zeros(0),) * 3
-        pairs = []
-        for rank, deviation in enumerate(shape.deviations):
-            reach = round(deviation / shape.cell_hz)
-            cells = reach + np.flatnonzero(stands_out[: -2 * reach] & stands_out[2 * reach :])
-            sides = excess[cells - reach], excess[cells + reach]
-            weaker, balance = np.minimum(*sides), np.minimum(*sides) / np.maximum(*sides)
-            strengths = weaker * balance**0.25 * _UNLIKELY**rank
-            even = balance > 1 / _UNBALANCE
-            if shape.shares_tones:
-                even &= excess[cells] < _MIDDLE * weaker / balance
-            pairs.append((cells[even], np.full(even.sum(), reach), strengths[even]))
-        cells, reaches, strengths = map(np.concatenate, zip(*pairs, strict=True))
-        return cells, reaches, strengths
+        reaches = np.array([round(deviation / shape.cell_hz) for deviation in shape.deviations])
+        lows = np.flatnonzero(stands_out)
+        beyond = np.concatenate([stands_out, np.zeros(2 * reaches.max(), bool)])
+        ranks, pairs = np.nonzero(beyond[lows + 2 * reaches[:, None]])
+        cells, reaches = lows[pairs] + reaches[ranks], reaches[ranks]
+        sides = excess[cells - reaches], excess[cells + reaches]
+        weaker, balance = np.minimum(*sides), np.minimum(*sides) / np.maximum(*sides)
+        strengths = weaker * balance**0.25 * _UNLIKELY**ranks
+        even = balance > 1 / _UNBALANCE
+        if shape.shares_tones:
+            even &= excess[cells] < _MIDDLE * weaker / balance
+        return cells[even], reaches[even], strengths[even]

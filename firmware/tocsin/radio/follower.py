@@ -72,7 +72,7 @@ class Follower:
 
         hops = _standardised(coming)
         sums = np.vstack([self._past, hops]).cumsum(axis=0)
-        matches = np.einsum("hc,ct->ht", sums, templates)
+        matches = sums @ templates
         splits = matches[:-1].max(axis=1) + (matches[-1] - matches[:-1]).max(axis=1)
         split = int(splits.argmax())
         choices = [(sums[-1], self._past_hops + len(hops))]
@@ -88,7 +88,7 @@ class Follower:
         self._remember(hops[0])
 
         for spectrum, hop_count in choices:
-            fit = np.einsum("c,ct->t", spectrum, templates)
+            fit = spectrum @ templates
             best = int(fit.argmax())
             # One hump alone is a bare carrier or a neighbour's skirt, and has no centre to offer.
             is_even = abs((spectrum * tilts[:, best]).sum()) < _UNEVEN * fit[best]

@@ -4,12 +4,13 @@ The tones come from the spectrum of each third of a second, so that transmitters
 another with different offsets and deviations. The gateware compares them, and decides the bits.
 """
 
-from collections import deque
-from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
 from tocsin.link.fields import to_bytes
+from tocsin.radio.level import NOTHING
 from tocsin.radio.steps import Drive
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.link.protocol import Address
@@ -18,19 +19,21 @@ from tocsin_sim.channel import Samples
 
 _FRAME = 2048  # clocks, which is 27 ms
 _DECIMATION = 4
-_BINS = _FRAME // _DECIMATION
-_HERTZ = np.fft.fftshift(np.fft.fftfreq(_BINS, _DECIMATION / CLOCK_HZ))
 _EITHER_SIDE, _GLANCE = 6, 1  # frames
 _LEVEL_SLICE = 128  # the level is set so often, which takes the sting out of a click
-# A tone's power lies this close to it, whatever the rate.
-_HUMP = np.exp(-0.5 * (np.arange(-32, 33) * CLOCK_HZ / _FRAME / 400) ** 2)
+_HUMP_HZ = 400  # a tone's power lies this close to it, whatever the rate
+_HERTZ = np.arange(-9000, 9001, 150, dtype=np.float32)  # at which the humps are measured
 _SPREAD_HZ = 1500
 _NEAREST_HZ = 500
+_SIDES = np.array([_HERTZ > _NEAREST_HZ, _HERTZ < -_NEAREST_HZ])
 _CHANNEL = np.abs(_HERTZ) < 6500
 _CONTRAST, _STRONG_CONTRAST = 1.4, 6  # of a hump over the noise, which alone stays below the first
 _STEADY_HZ = 30
 _USUAL_HZ = 4500.0, -4500.0
-_CARRIER = np.exp(2j * np.pi * LOW_IF_HZ / CLOCK_HZ * np.arange(_FRAME)).astype(np.complex64)
+_TURNS = LOW_IF_HZ / CLOCK_HZ * np.arange(_FRAME)
+_CARRIER = (LOW_IF_RMS * 2**0.5 * np.exp(2j * np.pi * _TURNS)).astype(np.complex64)
+
+_Writes = tuple[tuple[int, bytes], ...]
 
 
 class LowIf:
@@ -38,54 +41,81 @@ class LowIf:
 
     def __init__(self) -> None:
         self._rest = np.zeros(0, np.complex64)
-        self._frames: deque[Samples] = deque()
-        self._spectra: deque[Samples] = deque(maxlen=2 * _EITHER_SIDE + 1)
+        self._held = NOTHING  # audio whose tones are not yet known
+        # A row for each frame that is held, after those of the frames just before.
+        self._humps = np.zeros((_EITHER_SIDE, len(_HERTZ)), np.float32)
         self._tones: tuple[float, ...] = ()
 
     def push(self, baseband: Samples, last: bool = False) -> list[Drive]:
-        rest, drives = np.concatenate([self._rest, baseband], dtype=np.complex64), []
-        while len(rest) >= _FRAME or (last and len(rest)):
-            self._take(rest[:_FRAME])
-            rest = rest[_FRAME:]
-            if len(self._frames) > _EITHER_SIDE:
-                drives.append(self._release())
-        self._rest = rest
-        while last and self._frames:
-            drives.append(self._release())
+        rest = np.concatenate([self._rest, baseband], dtype=np.complex64)
+        count = len(rest) if last else len(rest) - len(rest) % _FRAME
+        frames = np.pad(rest, (0, -count % _FRAME)) if last else rest[:count]
+        audio, fresh = _levelled(frames.reshape(-1, _FRAME))
+        self._rest = rest[count:]
+        self._held = np.concatenate([self._held, audio[:count]])
+        self._humps = np.vstack(
+            [self._humps, fresh, np.zeros((_EITHER_SIDE * last, len(_HERTZ)), "f4")]
+        )
+        ready = len(self._humps) - 2 * _EITHER_SIDE
+        return self._released(ready) if ready > 0 else []
+
+    def _released(self, count: int) -> list[Drive]:
+        """So many frames, in one drive for each change of the tones."""
+
+        def summed(reach: int) -> Samples:
+            firsts = range(_EITHER_SIDE - reach, _EITHER_SIDE + reach + 1)
+            return np.sum([self._humps[first : first + count] for first in firsts], axis=0)
+
+        # A strong signal needs only a glance, which keeps its neighbours in time out of it.
+        strong = _tones(summed(_GLANCE), _STRONG_CONTRAST)
+        weak = _tones(summed(_EITHER_SIDE), _CONTRAST)
+        writes = [self._retuned(row) for row in np.where(strong, strong, weak).tolist()]
+        starts = [frame for frame in range(count) if writes[frame] or not frame]
+        drives = [
+            Drive(self._held[start * _FRAME : stop * _FRAME], writes[start])
+            for start, stop in pairwise([*starts, count])
+        ]
+        self._held, self._humps = self._held[count * _FRAME :], self._humps[count:]
         return drives
 
-    def _take(self, frame: Samples) -> None:
-        slices = np.pad(frame, (0, _FRAME - len(frame))).reshape(-1, _LEVEL_SLICE)
-        rms = np.sqrt(np.mean(np.abs(slices[:, ::_DECIMATION]) ** 2, axis=1, keepdims=True))
-        level = (slices / np.maximum(rms, np.float32(1e-15))).ravel()
-        self._frames.append((level * _CARRIER).real[: len(frame)] * (LOW_IF_RMS * 2**0.5))
-        self._spectra.append(np.fft.fftshift(np.abs(np.fft.fft(level[::_DECIMATION])) ** 2))
-
-    def _release(self) -> Drive:
+    def _retuned(self, seen: list[float]) -> _Writes:
+        """What to write for a frame in which these tones were `seen`, if they have moved."""
         before = self._tones or _USUAL_HZ
-        # A strong signal needs only a glance, which keeps its neighbours in time out of it.
-        now = len(self._spectra) - len(self._frames)
-        glance = list(self._spectra)[max(0, now - _GLANCE) : now + _GLANCE + 1]
-        strong = _tones(glance, _STRONG_CONTRAST)
-        weak = strong if all(strong) else _tones(self._spectra, _CONTRAST)
-        found = tuple(a or b or c for a, b, c in zip(strong, weak, before, strict=True))
-        if self._tones and np.abs(np.subtract(found, before)).max() < _STEADY_HZ:
-            return Drive(self._frames.popleft())
+        found = tuple(new or old for new, old in zip(seen, before, strict=True))
+        if self._tones and all(abs(a - b) < _STEADY_HZ for a, b in zip(found, before, strict=True)):
+            return ()
         self._tones = found
         high, low = (round((LOW_IF_HZ + hertz) / TONE_STEP_HZ) for hertz in found)
-        write = Address.POCSAG_TONES, to_bytes(Tones, high=high, low=low, enabled=1)
-        return Drive(self._frames.popleft(), (write,))
+        return ((Address.POCSAG_TONES, to_bytes(Tones, high=high, low=low, enabled=1)),)
 
 
-def _tones(spectra: Sequence[Samples], contrast: float) -> list[float | None]:
-    """On each side, the middle of the power around the highest hump, if one stands out."""
-    humps = np.convolve(np.sum(spectra, axis=0), _HUMP, "same")
-    inside = np.sort(humps[_CHANNEL])
-    floor = inside[len(inside) // 3]
-    tones: list[float | None] = []
-    for side in (_HERTZ > _NEAREST_HZ, _HERTZ < -_NEAREST_HZ):
-        peak = np.argmax(humps * side)
-        weights = np.maximum(humps - floor, 0) ** 2 * (np.abs(_HERTZ - _HERTZ[peak]) < _SPREAD_HZ)
-        stands_out = humps[peak] > contrast * floor
-        tones.append(float(weights @ _HERTZ / weights.sum()) if stands_out else None)
-    return tones
+@cache
+def _smoothing() -> Samples:
+    """Turns a frame's spectrum into its humps."""
+    bins = np.fft.fftfreq(_FRAME // _DECIMATION, _DECIMATION / CLOCK_HZ)
+    widths = np.abs(bins[:, None] - _HERTZ) / _HUMP_HZ
+    return (np.exp(-0.5 * widths**2) * (widths < 3)).astype(np.float32)
+
+
+def _levelled(frames: Samples) -> tuple[Samples, Samples]:
+    """The audio of these frames at a steady level, and the humps in each."""
+    slices = frames.reshape(-1, _LEVEL_SLICE)
+    rms = np.sqrt(np.mean(np.abs(slices[:, ::_DECIMATION]) ** 2, axis=1, keepdims=True))
+    gains = 1 / np.maximum(rms, np.float32(1e-15))
+    audio = (frames * _CARRIER).real.reshape(slices.shape) * gains
+    slow = (slices[:, ::_DECIMATION] * gains).reshape(-1, _FRAME // _DECIMATION)
+    return audio.ravel(), np.abs(np.fft.fft(slow, norm="ortho")) ** 2 @ _smoothing()
+
+
+def _tones(humps: Samples, contrast: float) -> Samples:
+    """For each row and side, the middle of the power around the highest hump.
+
+    It is 0 if no hump stands out there.
+    """
+    inside = np.sort(humps[:, _CHANNEL])
+    floors = inside[:, inside.shape[1] // 3, None]
+    sides = humps[:, None] * _SIDES
+    is_near = np.abs(_HERTZ - _HERTZ[sides.argmax(axis=2), None]) < _SPREAD_HZ
+    weights = (np.maximum(humps - floors, 0) ** 2)[:, None] * is_near
+    middles = weights @ _HERTZ / np.maximum(weights.sum(axis=2), 1e-30)
+    return middles * (sides.max(axis=2) > contrast * floors)

@@ -30,8 +30,8 @@ class Ssb:
 
     def __call__(self, audio: Samples, keyed: Samples, last: bool = False) -> Samples:
         passband = self._centre_hz - _SIDEBAND_HZ, self._centre_hz + _SIDEBAND_HZ
-        rows = self._spectra.push(audio, last)
-        hops = [self._tuner.push(row, self._centre_hz, passband) for row in rows]
-        samples = np.concatenate([np.zeros(0, np.complex64), *hops])
+        for row in self._spectra.push(audio, last):
+            self._tuner.push(row, self._centre_hz, passband)
+        samples = self._tuner.take()
         samples, self._lead = samples[self._lead :], max(0, self._lead - len(samples))
         return samples

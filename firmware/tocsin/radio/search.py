@@ -54,8 +54,7 @@ class _Lane:
         self.hertz, self.seen_at = 0.0, -math.inf
         self.room = (shape.widest, shape.widest)
         self.clocks = 0
-        self.hops: list[Samples] = []  # of baseband, gathered so that the step is called less often
-        self.found_hz: float | None = None  # where they were tuned, if on a signal
+        self.found_hz: float | None = None  # where the gathered hops were tuned, if on a signal
 
 
 class SearchingRadio(Radio):
@@ -155,21 +154,22 @@ class SearchingRadio(Radio):
             power = self._around(coming[0], self._cell(lane.hertz), strength.reach(self._shape))
             self._heard[lane.board].append((self._now, lane.hertz, power))
             below, above = (min(hertz, self._shape.widest) for hertz in lane.room)
-            passband = lane.hertz - below, lane.hertz + above
+            # Above the search, a neighbour would not be seen.
+            passband = lane.hertz - below, min(lane.hertz + above, self._hertz(self._cells))
             found_hz = lane.hertz if self._is_on_signal(lane) else None
-            if found_hz != lane.found_hz or len(lane.hops) == _GATHERED_HOPS:
+            if found_hz != lane.found_hz or lane.tuner.gathered == _GATHERED_HOPS:
                 plays += self._driven(lane)
             lane.found_hz = found_hz
-            lane.hops.append(lane.tuner.push(row, lane.hertz, passband))
+            lane.tuner.push(row, lane.hertz, passband)
         self._hop += 1
         self._first = max(self._first, self._stop - len(self._rows) - _LOOK_HOPS)
         return plays
 
     def _driven(self, lane: _Lane, last: bool = False) -> list[Play]:
-        if not (lane.hops or last):
+        if not (lane.tuner.gathered or last):
             return []
-        baseband, lane.hops, plays = np.concatenate([np.zeros(0, "c8"), *lane.hops]), [], []
-        for drive in lane.step.push(baseband, last):
+        plays = []
+        for drive in lane.step.push(lane.tuner.take(), last):
             start = lane.start + lane.clocks / CLOCK_HZ
             plays.append(Play(lane.board, start, drive.audio, drive.writes, hertz=lane.found_hz))
             lane.clocks += len(drive.audio)

@@ -69,32 +69,50 @@ class Spectra:
 
 
 class Tuner:
-    """One channel of the rows from `Spectra`, as baseband at the station's clock."""
+    """One channel of the rows from `Spectra`, as baseband at the station's clock.
+
+    Transforms are quicker together, so it gathers hops until they are taken.
+    """
 
     def __init__(self, lowest_hz: float, skirt_hz: float) -> None:
         self._lowest_hz, self._skirt_hz = lowest_hz, skirt_hz
         self._overlap: Samples = np.zeros(HOP_CLOCKS, np.complex64)
         self._oscillator = Oscillator()
         self._passband = (0.0, 0.0)
-        self._bins: Samples = np.zeros(0, int)
+        self._bins = slice(0)
+        self._places: Samples = np.zeros(0, int)
         self._gains: Samples = np.zeros(0)
+        self._hops: list[tuple[Samples, Samples, float]] = []  # the bins' places, values and centre
 
-    def push(self, row: Samples, hertz: float, passband: tuple[float, float]) -> Samples:
-        """A hop of what lies in `passband`, with `hertz` moved to 0. Both may change at any hop."""
+    @property
+    def gathered(self) -> int:
+        return len(self._hops)
+
+    def push(self, row: Samples, hertz: float, passband: tuple[float, float]) -> None:
+        """Keep what lies in `passband`, with `hertz` moved to 0. Both may change at any hop."""
         if passband != self._passband:
             self._shape(passband, len(row))
-        # A bin beyond the clock's reach wraps round, just as the oscillator's frequency does.
-        wanted = np.zeros(2 * HOP_CLOCKS, np.complex64)
-        places = (self._bins + round(self._lowest_hz / BIN_HZ)) % len(wanted)
-        wanted[places] = row[self._bins] * self._gains
-        frame = np.fft.ifft(wanted)
-        hop, self._overlap = self._overlap + frame[:HOP_CLOCKS], frame[HOP_CLOCKS:]
-        return self._oscillator.shifted(hop, -hertz)
+        self._hops.append((self._places, row[self._bins] * self._gains, hertz))
+
+    def take(self) -> Samples:
+        """The baseband of the hops that have been pushed since the last time."""
+        hops, self._hops = self._hops, []
+        spectra = np.zeros((len(hops), 2 * HOP_CLOCKS), np.complex64)
+        for spectrum, (places, values, _) in zip(spectra, hops, strict=True):
+            spectrum[places] = values
+        pieces = [np.zeros(0, np.complex64)]
+        for frame, (_, _, hertz) in zip(np.fft.ifft(spectra), hops, strict=True):
+            pieces.append(self._oscillator.shifted(self._overlap + frame[:HOP_CLOCKS], -hertz))
+            self._overlap = frame[HOP_CLOCKS:]
+        return np.concatenate(pieces)
 
     def _shape(self, passband: tuple[float, float], size: int) -> None:
         low, high = passband[0] - self._skirt_hz, passband[1] + self._skirt_hz
         first, stop = (math.ceil((edge - self._lowest_hz) / BIN_HZ) for edge in (low, high))
-        self._passband, self._bins = passband, np.arange(max(first, 0), min(stop, size))
-        hertz = self._lowest_hz + self._bins * BIN_HZ
+        self._passband, self._bins = passband, slice(max(first, 0), max(min(stop, size), 0))
+        bins = np.arange(self._bins.start, self._bins.stop)
+        # A bin beyond the clock's reach wraps round, just as the oscillator's frequency does.
+        self._places = (bins + round(self._lowest_hz / BIN_HZ)) % (2 * HOP_CLOCKS)
+        hertz = self._lowest_hz + bins * BIN_HZ
         inside = np.minimum(np.minimum(hertz - low, high - hertz) / self._skirt_hz, 1)
         self._gains = np.sin(np.pi / 2 * inside).astype(np.float32) ** 2 * (2 * HOP_CLOCKS)

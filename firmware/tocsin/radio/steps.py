@@ -29,6 +29,14 @@ class Step(Protocol):
         """
 
 
+def turning(turns: Samples) -> Samples:
+    """Unit phasors, in single precision, which is several times quicker."""
+    angles = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
+    phasors = np.empty(angles.shape, np.complex64)
+    phasors.real, phasors.imag = np.cos(angles), np.sin(angles)
+    return phasors
+
+
 class Oscillator:
     """Moves complex samples at the station's clock up in frequency, never with a jump in phase."""
 
@@ -39,8 +47,8 @@ class Oscillator:
 
     def shifted(self, samples: Samples, hertz: float) -> Samples:
         if hertz != self._hertz or len(samples) != len(self._wave):
-            turns = hertz / CLOCK_HZ * np.arange(len(samples)) % 1
-            self._hertz, self._wave = hertz, np.exp(2j * np.pi * turns.astype(np.float32))
+            turns = hertz / CLOCK_HZ * np.arange(len(samples))
+            self._hertz, self._wave = hertz, turning(turns)
         start = np.complex64(np.exp(2j * np.pi * self._turns))
         self._turns = (self._turns + hertz / CLOCK_HZ * len(samples)) % 1
         return samples * self._wave * start

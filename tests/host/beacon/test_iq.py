@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import soxr
 
 from lab import beacon as model
 from lab.beacon import LONG, RATE, SECOND, SHORT, placed
@@ -68,6 +69,14 @@ def test_t018_is_ok_only_once_bch_says_so():
 def test_noise_silence_and_broken_samples_give_nothing():
     samples = np.r_[noisy(np.zeros(8 * RATE)), np.zeros(3 * RATE), np.full(99, np.nan), np.inf]
     assert heard(samples) == []
+
+
+def test_the_skirts_of_a_recorders_filter_are_no_carriers():
+    noise = noisy(np.zeros(10 * RATE)).astype(np.complex64)
+    narrowed, played = soxr.resample(noise.view("f4").reshape(-1, 2), RATE, 48_000), []
+    recording = Recording("iq", 48_000, [narrowed.view(np.complex64)[:, 0]], True)
+    assert list(decode(recording, BeaconReceiver(), observers=[played.append])) == []
+    assert len(played) <= 1
 
 
 def test_what_was_read_comes_out_before_a_failure():

@@ -6,6 +6,8 @@ from functools import cache
 import numpy as np
 import soxr
 
+from tocsin.radio.level import running
+from tocsin.radio.steps import turning
 from tocsin.radio.strength import decibels
 from tocsin_rtl.beacon import air
 from tocsin_rtl.clock import CLOCK_HZ
@@ -29,14 +31,6 @@ _LOCK_SECONDS = 0.06
 # make it suit a phase detector's, which is flat.
 _DEEMPHASIS_HZ, _AUDIO_HZ = 50, 400
 _SIZE = 5120  # of the transforms: a burst with its margins, and room for the filters to ring
-
-
-def turning(turns: Samples) -> Samples:
-    """Unit phasors, in single precision, which is several times quicker."""
-    angles = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
-    phasors = np.empty(angles.shape, np.complex64)
-    phasors.real, phasors.imag = np.cos(angles), np.sin(angles)
-    return phasors
 
 
 def tuned(samples: Samples, rate: float, hertz: float, to: float, quality: str = "HQ") -> Samples:
@@ -68,6 +62,8 @@ class Search:
         power = np.vstack([self._power, power])
         self._power = power[1 - _ROWS :]
         steady = np.minimum(np.minimum(power[4:-2], power[5:-1]), power[6:])
+        # On the skirt of a receiver's filter, part of a band lies far above that band's own median.
+        floors = running(np.vstack([floors.T[:1], floors.T, floors.T[-1:]]), 3, np.maximum).T
         # The last term keeps rounding errors out, in a recording that has no noise.
         least = _OVER_FLOOR * floors + power.max() * 1e-7
         width = power.shape[1] // floors.shape[1]

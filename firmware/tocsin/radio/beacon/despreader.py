@@ -4,12 +4,15 @@ The preamble is sought in the products of nearby samples, where a tuning error i
 each delay. Then come the frequency, the chip timing and its drift, and the phase of each symbol.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 
 import numpy as np
 
-from tocsin.radio.beacon.carrier import sweep, tuned, turning
+from tocsin.radio.beacon.carrier import sweep, tuned
+from tocsin.radio.steps import turning
 from tocsin.radio.strength import decibels
 from tocsin_rtl.beacon import air
 from tocsin_sim.channel import Samples
@@ -21,6 +24,7 @@ MARGIN_SECONDS = 0.12  # how far a burst may start from where it is thought to
 _PREAMBLE_CHIPS = air.PREAMBLE_SYMBOLS * air.SYMBOL_CHIPS
 _COARSE, _FINE = 2, 4  # samples a chip, in the search and after it
 _FINE_RATE = _FINE * air.CHIP_RATE
+_KINDS = list(product((False, True), repeat=2))  # whether it is a self-test, and whether mirrored
 _DELAYS = np.arange(1, 9)
 _TUNINGS = np.arange(-12_000, 12_001, 2000)  # a dongle's error, and the standard's 1,200 Hz
 _TUNING_HZ = 3000  # how far from the best of those a burst may prove to be
@@ -60,8 +64,8 @@ def _products(samples: Samples, size: int) -> Samples:
     """The spectra of each sample times the conjugate of an earlier one, for each delay."""
     products, conjugates = np.zeros((len(_DELAYS), size), np.complex64), samples.conj()
     for row, delay in zip(products, _DELAYS, strict=True):
-        product = samples[delay:] * conjugates[:-delay]
-        row[: len(product)] = product - product.mean()
+        pairs = samples[delay:] * conjugates[:-delay]
+        row[: len(pairs)] = pairs - pairs.mean()
     return np.fft.fft(products, norm="ortho")
 
 
@@ -119,21 +123,21 @@ def _candidates(
     size = -(-len(coarse) // 4096) * 4096
     turns = turning(-np.outer(tunings, _DELAYS) / (_COARSE * air.CHIP_RATE))
     spectra, found = _products(coarse, size), []
-    for self_test in (False, True):
-        for mirrored in (False, True):
-            matches = spectra * _template(self_test, mirrored, size)
-            if len(tunings) < len(_DELAYS):  # the sum commutes with the transform
-                matches = np.fft.ifft(np.einsum("td,dn->tn", turns, matches))
-            else:
-                matches = turns @ np.fft.ifft(matches)
-            powers = np.abs(matches[:, : (stop - first) // ratio]) ** 2
-            power, mean = powers.max(axis=0), powers.mean()
-            for _ in range(_CANDIDATES):
-                if power[peak := int(power.argmax())] <= _CANDIDATE * mean:
-                    break
-                hertz = float(tunings[powers[:, peak].argmax()])
-                found.append((power[peak] / mean, first + ratio * peak, hertz, self_test, mirrored))
-                power[max(0, peak - air.SYMBOL_CHIPS) : peak + air.SYMBOL_CHIPS] = 0
+    each_kind = (spectra * _template(*kind, size) for kind in _KINDS)
+    correlations: Iterable[Samples]
+    if len(tunings) < len(_DELAYS):  # the sum commutes with the transform
+        correlations = np.fft.ifft([turns @ matches for matches in each_kind])
+    else:
+        correlations = (turns @ np.fft.ifft(matches) for matches in each_kind)
+    for (self_test, mirrored), correlation in zip(_KINDS, correlations, strict=True):
+        powers = np.abs(correlation[:, : (stop - first) // ratio]) ** 2
+        power, mean = powers.max(axis=0), powers.mean()
+        for _ in range(_CANDIDATES):
+            if power[peak := int(power.argmax())] <= _CANDIDATE * mean:
+                break
+            hertz = float(tunings[powers[:, peak].argmax()])
+            found.append((power[peak] / mean, first + ratio * peak, hertz, self_test, mirrored))
+            power[max(0, peak - air.SYMBOL_CHIPS) : peak + air.SYMBOL_CHIPS] = 0
     return [candidate[1:] for candidate in sorted(found, reverse=True)[:_CANDIDATES]]
 
 

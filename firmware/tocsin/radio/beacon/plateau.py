@@ -77,8 +77,10 @@ class Plateaus:
             step = self._rows - len(levels) + row + _QUIET
             around = rises[row - _SETTLE : row + _SETTLE + 1]
             for place in np.flatnonzero(rises[row] > self._least).tolist():
-                near = around[:, max(0, place - self._width) : place + self._width + 1]
-                if rises[row, place] == near.max():
+                first = max(0, place - self._width)
+                near = around[:, first : place + self._width + 1]
+                # Of several that are equal, as they are in digital silence, only one is the best.
+                if divmod(int(near.argmax()), near.shape[1]) == (_SETTLE, place - first):
                     found.append(Rise(step * STEP_SECONDS, float(self._middles[place])))
             for hertz, place in self._usual.items() if step % _GRID == 0 else ():
                 if self._is_faint_rise(levels[row : row + _SPAN, place : place + self._width]):
