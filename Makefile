@@ -10,6 +10,8 @@ demo: $(READY)
 	$(BIN)/tocsin demo
 
 test: $(READY)
+# Tests start the command hundreds of times, and Python may have been told to keep no bytecode.
+	$(BIN)/python -m compileall -q rtl platforms sim firmware
 	$(BIN)/pytest -n auto --dist worksteal
 
 test-slow: $(READY)
