@@ -6,6 +6,7 @@ fit them clearly better. Then another station is about to begin, and the tuner m
 `make bench BENCH=radio` measures the error that is left.
 """
 
+import math
 from functools import cache
 
 import numpy as np
@@ -14,7 +15,6 @@ from tocsin.radio.base import HOP_SECONDS
 from tocsin.radio.shapes import Shape
 from tocsin_sim.channel import Samples
 
-_STEPS = 5  # centres tried in each cell
 _REST_HOPS = 2  # between decisions, unless another station is about to begin
 _RANGE = 1.3  # times the shape's `near_hz`
 # In units of the spread that noise alone gives one hop's match.
@@ -29,14 +29,19 @@ def reach(shape: Shape) -> int:
     return round((shape.half_width + _RANGE * shape.near_hz) / shape.cell_hz)
 
 
+def _step_hz(shape: Shape) -> float:
+    """Between the centres that are tried: a part of a cell, and half of what a board copes with."""
+    return shape.cell_hz / math.ceil(2 * shape.cell_hz / shape.steady_hz)
+
+
 @cache
 def _templates(shape: Shape) -> tuple[Samples, Samples, Samples]:
     """The centres to try at each deviation, in hertz from the middle cell; and a column for each.
 
     The first set of columns matches both humps, and the second their difference.
     """
-    steps = round(_RANGE * shape.near_hz / shape.cell_hz * _STEPS)
-    centres = np.arange(-steps, steps + 1) * shape.cell_hz / _STEPS
+    steps = round(_RANGE * shape.near_hz / _step_hz(shape))
+    centres = np.arange(-steps, steps + 1) * _step_hz(shape)
     hertz = np.arange(-reach(shape), reach(shape) + 1) * shape.cell_hz - centres[:, None]
     apart = np.abs(hertz) - np.array(shape.deviations)[:, None, None]
     humps = np.exp(-((apart / (0.5 * shape.tone_hz)) ** 2))
@@ -93,7 +98,7 @@ class Follower:
             # One hump alone is a bare carrier or a neighbour's skirt, and has no centre to offer.
             is_even = abs((spectrum * tilts[:, best]).sum()) < _UNEVEN * fit[best]
             if fit[best] > _IS_SIGNAL * hop_count**0.5 and is_even:
-                gain = fit[best] - fit[np.abs(centres - present) <= shape.cell_hz / _STEPS].max()
+                gain = fit[best] - fit[np.abs(centres - present) <= _step_hz(shape)].max()
                 is_far = abs(centres[best] - present) > shape.steady_hz
                 return centres[best] if is_far and gain > _WORTH_MOVING else present
         return present
