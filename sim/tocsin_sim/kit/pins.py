@@ -35,6 +35,8 @@ async def play(pin: Any, audio: Samples, hold: int = 1) -> None:
     """
     if np.iscomplexobj(audio):
         raise TocsinError("a pin takes audio, and this is I/Q: pass it through Fm or Ssb first")
+    if hold < 1:
+        raise TocsinError(f"a sample cannot last {hold} clocks: give a `hold` of 1 or more")
     samples = np.clip(audio[::hold], -1, 1)
     levels = samples < 0 if len(pin) == 1 else np.rint(samples * _full_scale(pin))
     await _drive(pin, levels.astype(int).tolist(), hold)
@@ -108,6 +110,8 @@ def record(path: Path | str, *pins: Any) -> Iterator[None]:
 
     Each is signed audio, or else one bit, which is written as `play` would read it.
     """
+    if not pins:
+        raise TocsinError(f"there is nothing to record in {path}: give a pin")
     check_name(path := Path(path))
     probes = [Probe(pin, signed=True) for pin in pins]
     try:
