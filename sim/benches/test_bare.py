@@ -8,12 +8,18 @@ import pytest
 from cocotb.task import bridge
 
 from lab import dsc
+from lab.beacon import LONG
 from lab.command import objects
+from tocsin.beacon import sender as beacon_sender
+from tocsin.beacon.frame import Frame
+from tocsin.beacon.receiver import BeaconReceiver
 from tocsin.dsc.receiver import Monitor
 from tocsin.fsk.tuning import Tuning
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.sender import send
+from tocsin_rtl.beacon.interface import Output
 from tocsin_rtl.clock import CLOCK_HZ
+from tocsin_rtl.core import FULL_SCALE
 from tocsin_rtl.enable import ClockEnabled
 from tocsin_rtl.fsk.interface import Band
 from tocsin_rtl.standalone import Standalone
@@ -47,6 +53,24 @@ async def a_call_arrives(dut):
     await kit.play(dut.i__audio, dsc.tones(dsc.spelt(dsc.slots(dsc.ALERT)), Band.VHF) / 2, hold=4)
     [got] = await kit.receive(driver, monitor, 0.15)
     assert got.ok and list(got.symbols) == dsc.ALERT
+
+
+@cocotb.test(timeout_time=3, timeout_unit="sec")
+async def a_burst_is_sent_and_heard_again(dut):
+    await start(dut)
+    driver, receiver = kit.BareCore(dut).driver, BeaconReceiver()
+    phase = kit.Probe(dut.o__audio, signed=True)
+    await bridge(beacon_sender.send)(driver, Frame.from_hex(LONG), output=Output.PHASE)
+    phase.stop()
+    await bridge(receiver.start)(driver)
+    await kit.play(dut.i__audio, phase.levels() / FULL_SCALE)
+    [got] = await kit.receive(driver, receiver, 0.3)
+    assert (got.frame.hex, got.ok) == (LONG, True)
+
+
+@pytest.mark.slow
+def test_beacon_with_a_clock_enable():
+    kit.run(a_burst_is_sent_and_heard_again, ClockEnabled(Standalone("beacon")))
 
 
 @pytest.mark.slow

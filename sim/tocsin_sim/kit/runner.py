@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+import cocotb
 from amaranth.lib import wiring
 from cocotb_tools.runner import Verilog, get_runner
 
@@ -35,6 +36,8 @@ def run(bench: Any, design: Design, top: str | None = None, simulator: str | Non
     the variable WAVES set to 1, a waveform is left in `build/waves`.
     """
     __tracebackhide__ = True  # pytest then points at the caller
+    if cocotb.is_simulation:
+        raise TocsinError("the simulator imports this file too: call `run` from a test function")
     if not hasattr(bench, "func"):
         raise TocsinError(f"{bench!r} is not a bench: put @cocotb.test() on an async function")
     simulator = _chosen(simulator)
