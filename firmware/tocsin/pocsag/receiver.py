@@ -33,6 +33,7 @@ class Monitor(Receiver[ReceivedPage]):
 
     def __post_init__(self) -> None:
         self._words: list[Any] = []
+        self._cut_in = 0  # the bits mended in this page's address, if that ended the page before
         self.signals = [name for baud, name in signals.POCSAG.items() if self.baud in (None, baud)]
         for ric in self.only:
             check_ric(ric)
@@ -51,9 +52,14 @@ class Monitor(Receiver[ReceivedPage]):
         return event.kind == Kind.MESSAGE or (event.kind == Kind.END and is_idle)
 
     def feed(self, event: Event) -> Iterator[ReceivedPage]:
-        if event.kind in (Kind.ADDRESS, Kind.END, Kind.CUT):
+        if event.kind == Kind.ADDRESS:
+            address = from_bits(Word, event.data)
+            cut_in = address.corrected if self._words else 0
+            yield from self._close(Kind.ADDRESS, cut_in)
+            self._words, self._cut_in = [address], cut_in
+        elif event.kind in (Kind.END, Kind.CUT):
             yield from self._close(event.kind)
-        if event.kind == Kind.ADDRESS or (event.kind == Kind.MESSAGE and self._words):
+        elif event.kind == Kind.MESSAGE and self._words:
             self._words.append(from_bits(Word, event.data))
         if len(self._words) > MAX_WORDS:
             yield from self._close(Kind.CUT)
@@ -61,7 +67,7 @@ class Monitor(Receiver[ReceivedPage]):
     def interrupt(self) -> Iterator[ReceivedPage]:
         return self._close(Kind.CUT)
 
-    def _close(self, ending: int) -> Iterator[ReceivedPage]:
+    def _close(self, ending: int, next_cut_in: int = 0) -> Iterator[ReceivedPage]:
         words, self._words = self._words, []
         if not words:
             return
@@ -74,11 +80,16 @@ class Monitor(Receiver[ReceivedPage]):
                 return
         address, function = divmod(head.payload, 1 << air.FUNCTION_BITS)
         page = Page(address * air.FRAMES + head.frame, function, tuple(w.payload for w in body))
+        # An address straight after a page is rare, but half of all wrongly mended message words
+        # become one. That spoils two pages, and the second is often a tone page.
+        most = air.CODE.errors
+        may_be_split = next_cut_in > most or self._cut_in > (most if body else 1)
+        is_whole = ending != Kind.CUT and not may_be_split
         if not self.only or page.address in self.only:
             yield ReceivedPage(
                 page,
                 air.BAUDS[head.rate],
-                ok=ending != Kind.CUT and not any(word.bad or word.doubtful for word in words),
+                ok=is_whole and not any(word.bad or word.doubtful for word in words),
                 damaged=frozenset(index for index, word in enumerate(body) if word.bad),
                 corrected=sum(word.corrected for word in words),
                 reading=self.reading,

@@ -5,10 +5,12 @@ import pytest
 from scipy.signal import butter, lfilter
 
 from lab import pocsag
+from tocsin.link.driver import Event
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.receiver import Monitor, Pager
 from tocsin.trials.trial import receive
 from tocsin_rtl.clock import CLOCK_HZ
+from tocsin_rtl.pocsag.interface import Kind, Word
 from tocsin_sim import channel
 
 every_rate = pytest.mark.parametrize("baud", [512, 1200, 2400])
@@ -214,3 +216,23 @@ def test_runs_of_tone_pages_and_pages_with_no_gap_keep_their_order():
 
 def test_only_filters_what_is_delivered():
     assert heard(pocsag.audio(PAGES), Monitor(only=[8, 2097151])) == intact(PAGES[::2])
+
+
+@pytest.mark.parametrize(
+    ("corrected", "has_text", "believed"),
+    [
+        (1, False, [True, True]),
+        (2, True, [True, True]),
+        (2, False, [True, False]),
+        (3, True, [False, False]),
+    ],
+)
+def test_an_address_straight_after_a_page_needs_to_be_surer(corrected, has_text, believed):
+    def event(kind, **fields):
+        return Event(kind, Word.const({"payload": 44, **fields}).as_bits(), 0)
+
+    first = [event(Kind.ADDRESS, corrected=3), event(Kind.MESSAGE)]
+    second = [event(Kind.ADDRESS, corrected=corrected), *[event(Kind.MESSAGE)] * has_text]
+    end = event(Kind.END)
+    assert [got.ok for got in Monitor().messages([*first, *second, end])] == believed
+    assert [got.ok for got in Monitor().messages([*first, end, *second, end])] == [True, True]
