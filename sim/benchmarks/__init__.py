@@ -8,3 +8,5 @@ import os
 
 # Each process has one core, where numpy's own threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# This has glibc keep large arrays for reuse, which spares the system faulting in each new one.
+bytes(31 << 20)

@@ -16,7 +16,7 @@ from tocsin.pocsag.page import Page
 from tocsin_rtl.clock import CLOCK_HZ
 
 MODES = AUDIO + IQ
-STEPS = range(-3, 2)  # the levels that every curve has, from its mode's limit
+STEPS = range(-2, 2)  # the levels that every curve has, from its mode's limit
 MULTIMON_RATE = 22_050
 TOCSIN, MULTIMON, FILTERED = "Tocsin", "multimon-ng", "multimon-ng, filtered"
 STYLES = {

@@ -16,18 +16,19 @@ from benchmarks.modes import FEC, HF, PAGING, PAGING_IQ, T001, T001_IQ, T018, VH
 from benchmarks.report import ROOT, Table
 from tocsin_rtl.clock import CLOCK_HZ
 
-SECONDS, RUNS, MARGIN_DB = 100, 2, 8
+RUNS, MARGIN_DB = 2, 8
 AUDIO_RATE, IQ_RATE = 22_050, 48_000
 
 
 @dataclass(frozen=True)
 class Case:
-    """Bursts of `mode`, back to back or else `every` so many seconds, in so many `files`."""
+    """Bursts of `mode`, back to back or else `every` so many seconds. Each file has `seconds`."""
 
     mode: Mode
     words: str
     every: float = 0
     files: int = 1
+    seconds: int = 100
 
     @property
     def command(self):
@@ -36,15 +37,14 @@ class Case:
 
 CASES = [
     Case(PAGING[1], "pages"),
-    Case(PAGING[1], "pages, two files", files=2),
+    Case(PAGING[1], "pages, two files", files=2, seconds=50),
     Case(PAGING_IQ[1], "pages"),
     Case(HF, "calls"),
     Case(VHF, "calls"),
     Case(FEC, "broadcasts"),
     Case(T001, "T.001"),
-    Case(T001_IQ, "T.001"),
-    Case(T001_IQ, "T.001 every 10 s", every=10),
-    Case(T018, "T.018 every 10 s", every=10),
+    Case(T001_IQ, "T.001", seconds=40),
+    Case(T018, "T.018 every 10 s", every=10, seconds=40),
 ]
 
 
@@ -89,7 +89,7 @@ def row(case, trees, folder, seconds, seed):
     return [*cells, *ratios, f"{good:.0f} ({old_good:.0f})"]
 
 
-def rows(seconds, seed):
+def rows(run):
     with tempfile.TemporaryDirectory() as name:
         folder, trees = Path(name), [ROOT]
         if release.check_out(folder / "release"):
@@ -97,10 +97,10 @@ def rows(seconds, seed):
         else:
             print(f"Commit {release.COMMIT} is not in a git history here, so there are no ratios.")
         for case in CASES:
-            yield row(case, trees, folder, seconds, seed)
+            yield row(case, trees, folder, run.size(case.seconds), run.seed)
 
 
 def tables(run):
     header = ["Command", "Traffic", "Start", "Times real time", "Times the release's speed"]
     header += ["The same, by processor time", "Good messages (the release's)"]
-    return [Table("speed", header, rows(run.size(SECONDS), run.seed))]
+    return [Table("speed", header, rows(run))]
