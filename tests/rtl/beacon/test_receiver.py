@@ -134,7 +134,6 @@ def test_a_poor_sync_word_is_forgiven_if_the_burst_equals_one_already_believed()
     assert judge.verdict(Report(1, False, False, False, bits.set(17, 24, 0x2F ^ 0b101))) is None
 
 
-@pytest.mark.xfail(reason="correcting the broken burst can outlast the next one's carrier")
 def test_a_burst_is_heard_straight_after_one_that_broke_off():
     broken, whole = model.first_generation(LONG), model.first_generation(f"FFFE2F{SHORT[6:]}")
     ends = [round((0.16 + bit / 400) * RATE) for bit in range(30, 144, 6)]

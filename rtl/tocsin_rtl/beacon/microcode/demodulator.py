@@ -28,6 +28,7 @@ _PERIOD_STEP = _PHASE_STEP // 16
 _FIRM_GAIN, _WEAK_LOSS = 2, 3
 _CREDIT = 52  # it is used up by the end of the first codeword
 _SETTLED = 64
+_MOST_TRUST, _LOST = 72, 24  # 16 weak bits in a row end a burst, or about 40 of noise
 
 
 class Demodulator(Routines):
@@ -52,6 +53,7 @@ class Demodulator(Routines):
         small = step * 2
         back = echo = edge = middle = trust = 0  # the step back, and what a bit leaves in the next
         sign = one
+        settled = 0
 
         for place in range(_FIRST_PLACE, air.LONG_BITS):
             # The next bit's samples: the edge before it, and the two that straddle its middle.
@@ -103,7 +105,14 @@ class Demodulator(Routines):
             middle = next_middle
 
             if trust >= _SETTLED:
-                self.datapath.o.lock = 1
+                self.datapath.o.lock = settled = 1
+                if trust > _MOST_TRUST:
+                    trust = _MOST_TRUST
+            elif settled:
+                if trust < _LOST:  # it is over, and must be corrected before another can start
+                    for unheard in range(place, air.LONG_BITS):
+                        self.cells[unheard] = WEAK
+                    break
             elif (trust + _CREDIT) * 2 < place and place < air.BCH_1.last:
                 return 0
             if self.hunter.found.valid:
