@@ -64,15 +64,18 @@ def test_selective_broadcast_is_inverted_after_its_phasing():
     assert rx == ELEMENTS[ALPHA] * 18 + dx[16 * 7 : -14]
 
 
-SLOW_LOCK = pytest.mark.xfail(reason="the receiver can lock too late to hear the shortest phasing")
-
-
-@pytest.mark.parametrize(
-    "own", [[SHIP], [Identity("XVSV"), SHIP], pytest.param([], marks=SLOW_LOCK)]
-)
+@pytest.mark.parametrize("own", [[SHIP], [Identity("XVSV"), SHIP], []])
 def test_selective_broadcast_reaches_its_station_and_monitors(own):
     [got] = receive(noisy(sent("FOR YOU 123", to=SHIP)[1]), Listener(own=own))
     assert (got.mode, got.text.strip(), got.to, got.ok) == ("selective", "FOR YOU 123", SHIP, True)
+
+
+def test_a_monitor_knows_a_selective_broadcast_by_the_last_of_its_phasing():
+    audio = sent("FOR YOU 123", to=SHIP)[1]
+    start = np.flatnonzero(audio)[0]
+    for pairs_missed in (4, 7):
+        [got] = receive(noisy(audio[start + pairs_missed * 14 * BIT :]), Listener())
+        assert (got.mode, got.text.strip(), got.to) == ("selective", "FOR YOU 123", SHIP)
 
 
 def test_selective_broadcast_reaches_no_other_station():

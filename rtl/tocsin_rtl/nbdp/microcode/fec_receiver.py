@@ -99,6 +99,11 @@ class FecReceiver(Routines):
             phasing += rx if self.decision.masks[bit] & air.ALPHA else -rx
         signal = self.decision.signal()
 
+        # A selective call is inverted, and may have turned `sign` before its phasing is decided.
+        if sign != self.normal and -phasing > energy - (energy >> 3):
+            sign = -sign
+            phasing = -phasing
+
         # Noise fits some signal, but less well, and is usually weaker.
         fit = max(phasing, self.decision.fit)
         present = fit > energy - (energy >> 2) - (energy >> 4) and fit > self.usual >> 3
