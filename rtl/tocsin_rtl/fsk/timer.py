@@ -14,7 +14,9 @@ _BIT = TICKS_PER_BIT * _TICK
 _RATE = signed(8)  # in the same units, so it reaches 1.5 % of a bit
 
 # The sensitivity benchmark sets the steps, and the off-clock column of the impairments the lessons.
-_PULL = _BIT // 512  # for each tick by which an edge is out; doubled unless all is steady
+# The pull is for each tick by which an edge is out. It is doubled unless all is steady, and doubled
+# again while the rate is still to be learnt.
+_PULL = _BIT // 512
 _HUNTING_NUDGE, _LOCKED_NUDGE = _BIT // 64, _BIT // 256
 _HUNTING_LESSON, _LOCKED_LESSON = 4, 1
 _SLIGHT_BITS = 3  # a rate within 0.1 % of ours
@@ -62,7 +64,8 @@ class BitTimer(wiring.Component):
             lead.eq(2 * lingered - (TICKS_PER_BIT - 1)),
         ]
         rate, steady = self._rate(m, edge, lead < 0)
-        pull = Mux(edge, Mux(steady, lead, 2 * lead) * (_PULL // 2), 0)
+        hasty = Mux(self.wide & ~self.locked, 4 * lead, 2 * lead)
+        pull = Mux(edge, Mux(steady, lead, hasty) * (_PULL // 2), 0)
         change = pull + self._nudge(m) + rate
         jump = self._is_stuck(m, ticks == TICKS_PER_BIT // 2)
         with m.If(self.strobe):
