@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from lab.nbdp import ALPHA, inverted, link, tones
+from lab.nbdp import ALPHA, BIT, inverted, link, tones
 from tocsin.nbdp.receiver import Listener
 from tocsin.trials.trial import receive
 from tocsin_rtl.clock import CLOCK_HZ
@@ -55,3 +55,11 @@ def test_with_only_the_sender_heard_a_missed_block_counts_as_lost(blocks, shown)
 
 def test_a_call_that_is_joined_at_its_last_block_is_not_text():
     assert heard([*OPENING[2:], ("LTRS A B", "CS2"), ("C D E", "CS1"), *END]) == [("ABCDE", True)]
+
+
+def test_idle_blocks_which_fit_at_many_timings_are_followed_from_the_first():
+    # A search that fell behind on them would read a block whose start had been overwritten.
+    once = tones(link([(block, "") for block in ("β β β", "LTRS A B", END[0][0])]))
+    audio = np.concatenate([np.pad(once, (CLOCK_HZ + n * BIT // 12, 0)) for n in range(12)])
+    audio = channel.ssb_receiver(np.random.default_rng(1), channel.ssb_carrier(audio), 45)
+    assert [(got.text, got.ok) for got in receive(audio, Listener())] == [("AB", True)] * 12

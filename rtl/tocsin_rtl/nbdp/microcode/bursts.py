@@ -1,5 +1,6 @@
 """Finding mode A blocks with no knowledge of their timing."""
 
+from tocsin_rtl.fsk.history import DEPTH
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.microcode.decision import Weigher
 from tocsin_rtl.nbdp.microcode.ear import BIT, BLOCK, Ear, as_scanned
@@ -7,6 +8,7 @@ from tocsin_rtl.sequencer.microcode import Routines
 
 # A block shifted by a few bits is often valid too, so the best within this time is taken.
 HOLD = 5 * BIT
+_STILL_KEPT = DEPTH - BLOCK - BIT  # any later, and the history has lost the start of the block
 _COMMON = (as_scanned(air.BETA), as_scanned(air.RQ))
 _SPREAD = 4  # noise is seldom so even for so long
 
@@ -34,7 +36,7 @@ class BlockFinder(Routines):
         if not self.best or self.ear.at - self.end < HOLD:
             return False
         self.best = 0
-        return True
+        return self.ear.clock() - self.end < _STILL_KEPT
 
     def _consider(self, sign: int) -> None:
         """Transmitters key up early and down late with steady B, which a shifted block takes in.

@@ -77,11 +77,14 @@ class Ear(Routines):
         bit must also be within `spread` times its neighbours, which allows for a receiver's gain
         ramp.
         """
+        # A wrong guess has noise at one end. Both ends are tried first, or the search falls behind.
+        if abs(self.value) <= to_beat:
+            return 0
         weakest = _LARGEST
-        for back in range(0, length, BIT):
-            put(self.modem.seek, self.at - back)
+        for offset in range(0, length, BIT):
+            put(self.modem.seek, self.at - length + BIT + offset)
             size = abs(take(self.modem.history))
-            if not back:
+            if not offset:
                 around = size
             if size <= to_beat or size * spread <= around or around * spread <= size:
                 return 0
