@@ -26,6 +26,7 @@ MAX_SIGNALS = 20_000  # a station that never stops is delivered in parts of abou
 _SOLID_SIGNALS = 5  # so many good ones in a row are not noise
 # The confidence below which a signal is too often wrong. The sensitivity benchmark sets it.
 _SOUND = 5
+_SETTLED_PAIRS = air.OPENING_PAIRS // 2  # a signal amid the first of the phasing is a misreading
 
 _Heard = tuple[int, int]  # a signal and its confidence
 
@@ -52,7 +53,8 @@ class Listener(Receiver[Telex]):
         self.modem_tuning = replace(self.tuning or Tuning(), wide=True)
         self._heard: list[_Heard] = []
         self._overheard: list[int] = []
-        self._phased = self._selective = False
+        self._phasing = 0  # pairs of it that this broadcast has had
+        self._selective = False
         self._case = air.LTRS  # in which the next overheard turn begins
 
     def start(self, driver: Driver) -> None:
@@ -68,11 +70,11 @@ class Listener(Receiver[Telex]):
             self._heard.append((signal, confidence))
             if self._ends_navtex() or len(self._heard) > MAX_SIGNALS:
                 yield from self._broadcast(complete=False, clean_end=True)
-                self._phased = True
+                self._phasing = _SETTLED_PAIRS
         elif event.kind == Kind.PHASING and not _solid(self._heard):
-            if not self._phased or not all(confidence for _, confidence in self._heard):
+            self._phasing += 1
+            if self._phasing <= _SETTLED_PAIRS or not all(sure for _, sure in self._heard):
                 self._heard.clear()
-            self._phased = True
         elif event.kind == Kind.SELECTIVE:
             yield from self._broadcast(complete=False)
             self._selective = True
@@ -105,8 +107,8 @@ class Listener(Receiver[Telex]):
         return third_shift.read(signals, third, unfinished=not complete)
 
     def _broadcast(self, complete: bool, clean_end: bool = False) -> Iterator[Telex]:
-        heard, phased, selective = self._heard, self._phased, self._selective
-        self._heard, self._phased, self._selective = [], False, False
+        heard, phased, selective = self._heard, self._phasing > 0, self._selective
+        self._heard, self._phasing, self._selective = [], 0, False
         solid = _solid(heard)
         if not solid and not (phased and clean_end):
             return

@@ -78,6 +78,13 @@ def test_a_monitor_knows_a_selective_broadcast_by_the_last_of_its_phasing():
         assert (got.mode, got.text.strip(), got.to) == ("selective", "FOR YOU 123", SHIP)
 
 
+def test_the_start_of_phasing_is_not_taken_for_the_end_of_a_broadcast():
+    whole = fec(names_of("\r\nGALE"))
+    faded = tones(whole[: 14 * 19] + " " * 7 + whole[14 * 19 + 7 :])
+    audio = np.concatenate([np.pad(faded, (CLOCK_HZ + n * BIT // 8, 0)) for n in range(8)])
+    assert heard(noisy(audio, 38)) == [("\r\nGALE", True)] * 8
+
+
 def test_selective_broadcast_reaches_no_other_station():
     audio = noisy(sent("FOR YOU 123", to=SHIP)[1])
     assert heard(audio, own=[Identity.parse("364775428"), Identity("PEAR")]) == []

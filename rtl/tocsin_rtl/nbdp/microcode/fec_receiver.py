@@ -12,7 +12,7 @@ from tocsin_rtl.sequencer.microcode import SETTINGS, Array, Host, Routines, take
 _RING = 256
 # Signals are decided this many pairs late, so that those which proved the alignment are not lost.
 DELAY_PAIRS = 12
-_SETTLING_PAIRS = 10  # for which the bit timer still hunts, since it then learns the rate faster
+_SETTLING_PAIRS = 16  # for which the bit timer still hunts, since it then learns the rate faster
 _GAP_BITS = 3
 
 
@@ -118,7 +118,9 @@ class FecReceiver(Routines):
             if self.decision.margin < 0:
                 break
             confidence += 1
-        if signal == air.ALPHA and self.last == signal:
+        # Two alphas end a broadcast. But the first RX signals of its phasing, which have no DX
+        # copy, read as alphas too, and are decided while it settles.
+        if signal == air.ALPHA and self.last == signal and not self.settling:
             self.stop(1)
             return
         self.last = signal if confidence else 0
