@@ -1,4 +1,22 @@
-"""Tells words of a transmission from the noise or bare carrier that follows it."""
+"""Tells words of a transmission from the noise or bare carrier that follows it.
+
+A transmitter just stops, usually in mid-batch, and the receiver goes on cutting what it hears into
+words. Error correction cannot be left to refuse those. A quarter of all random words lie within two
+errors of a codeword, and with soft decisions most can be corrected to one. Each would be a page.
+So the more reason there is to doubt that a transmitter is there, the fewer errors a word may have.
+
+- A word that is much weaker than the transmission's were may have one.
+- So may a word in a batch that had no sync word. If it is weak too, it is refused.
+- If the sync word came but did not decode, the audio is distorted, and the batch may have none.
+- Nor may any word while errors are `bursty`, as they are when audio is read by its edges.
+
+The last two are faults that make the same wrong codeword again and again, or spoil many bits at
+once.
+
+A bare carrier is another trap. It reads as all zeros or all ones, and both are codewords. They are
+refused after a missed sync word. All zeros is also the address of RICs 0 to 7, so it is believed
+where a page may well start: after a sync word, an idle word or another address.
+"""
 
 from typing import Any
 
@@ -17,19 +35,7 @@ _SYNC_EITHER_WAY = (air.data_of(air.SYNC), air.data_of(~air.SYNC % (1 << air.WOR
 class Presence(wiring.Component):
     """With `enable`, marks as bad the words that decode but must not be believed.
 
-    A quarter of all random words lie within two errors of a codeword, and with soft decisions most
-    do. So the noise after a transmission would make pages. Two things give it away: it is weaker
-    than the transmission's words were, and its batch had no sync word. With either sign a word may
-    have one error at most, and with both it is refused. One is also the limit while errors are
-    `bursty`, since a burst makes a word as good as random.
-
-    A bare carrier reads as all zeros or all ones, and both are codewords. They are refused after a
-    missed sync word. All zeros is also the address of RICs 0 to 7, which is believed only where a
-    page may well start: after a sync word, an idle word or another address.
-
-    Sync words show how strong the transmission is, and go no further. One that does not even decode
-    shows distortion, which can make the same wrong codeword again and again. In its batch only
-    words with no error are believed.
+    Sync words show how strong the transmission is, and go no further.
     """
 
     enable: In(1)
@@ -47,8 +53,8 @@ class Presence(wiring.Component):
         stuck, distorted = Signal(), Signal()
         weak = strength < usual.shift_right(1) + usual.shift_right(3)
         implausible = stuck & (missed | ~word.is_message & ~after_gap)
-        unproven = (weak | missed | self.bursty) & (word.corrected > 1) | weak & missed
-        suspect = distorted & (word.corrected != 0)
+        unproven = (weak | missed) & (word.corrected > 1) | weak & missed
+        suspect = (distorted | self.bursty) & (word.corrected != 0)
         m.d.comb += [
             stuck.eq(bits.all() | ~bits.any()),
             absent.eq(unproven | implausible | suspect),

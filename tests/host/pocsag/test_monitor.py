@@ -98,6 +98,16 @@ def test_audio_from_a_headphone_socket(baud, filters):
     assert heard(np.concatenate([audio, -audio])) == intact(PAGES) * 2
 
 
+def test_from_a_headphone_socket_a_word_that_needs_correcting_may_be_noise():
+    # One noise word in sixty is an error away from a codeword, and edges give no confidence.
+    tone, whole = Page.tone(1234560), Page.tone(765431)
+    words = pocsag.slots([tone, whole])
+    words[0] ^= 1 << 9
+    levels = pocsag.levels(pocsag.bits(pocsag.batches([*words, pocsag.IDLE])), 1200)
+    assert heard(levels / 2) == intact([tone, whole])
+    assert heard(channel.headphones(levels / 2)) == intact([whole])
+
+
 def test_weak_audio_that_is_only_low_passed_is_not_taken_for_that():
     audio = lfilter(*butter(4, 3400, fs=CLOCK_HZ), on_air(PAGES * 3, 1200, 44))
     assert heard(audio) == intact(PAGES) * 3
