@@ -18,6 +18,7 @@ from tocsin_platforms.image import AudioIn, Image
 from tocsin_rtl import catalogue
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.errors import TocsinError
+from tocsin_rtl.link.protocol import Mode
 from tocsin_rtl.sequencer.isa import BANK_WORDS
 
 # Words cross to the oscillator's domain in the middle of the station's period.
@@ -85,17 +86,25 @@ def build(
     folder: Path = Path("build"),
     audio_in: AudioIn = AudioIn.I2S,
     on_step: Callable[[str], object] = lambda step: None,
+    low_if: bool = False,
 ) -> Build:
-    """Build for the board `name`. The bitstream, netlist and logs go in `folder/name/`."""
+    """Build for the board `name`. The bitstream, netlist and logs go in `folder/name/`.
+
+    With `low_if`, the POCSAG core can also take the FSK signal itself on the line input.
+    """
     board = boards.named(name)
     cores = board.cores if cores is None else cores
     catalogue.modes_of(cores)  # refuses a wrong name before anything is touched
+    if low_if and (Mode.POCSAG.core not in cores or audio_in is not AudioIn.I2S):
+        raise TocsinError(
+            "--low-if is for the pocsag core on the Pmod I2S2: add those, or leave it out"
+        )
     bitstream = folder / name / f"{name}.bin"
     try:
         bitstream.parent.mkdir(parents=True, exist_ok=True)
         bitstream.unlink(missing_ok=True)  # an old one must not pass for the result of a failure
         on_step(f"Elaborating {', '.join(cores)} for the {board.title}")
-        image = Image(cores, audio_in)
+        image = Image(cores, audio_in, low_if)
         commands = _prepare(board, image, bitstream)
     except OSError as error:
         raise TocsinError(

@@ -32,8 +32,10 @@ class Image(wiring.Component):
     An image with only the pager has no use for audio, so its converters' pins rest low.
     """
 
-    def __init__(self, cores: Iterable[str], audio_in: AudioIn = AudioIn.I2S) -> None:
-        self.station, self._audio_in = Station(cores), audio_in
+    def __init__(
+        self, cores: Iterable[str], audio_in: AudioIn = AudioIn.I2S, low_if: bool = False
+    ) -> None:
+        self.station, self._audio_in = Station(cores, low_if), audio_in
         members = {"oscillator": In(1), "rx": In(1, init=1), "tx": Out(1, init=1)}
         members |= {name: In(1) for name in pins.INPUTS} | {name: Out(1) for name in pins.OUTPUTS}
         super().__init__(members)

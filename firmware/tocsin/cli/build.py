@@ -66,6 +66,11 @@ def _describe(built: Build) -> None:
     help="Take audio from the Pmod I2S2, or from a comparator on the data pin.",
 )
 @click.option(
+    "--low-if",
+    is_flag=True,
+    help="Add the tone comparator for `pocsag listen --low-if`. It leaves room for fewer --cores.",
+)
+@click.option(
     "--directory",
     type=click.Path(file_okay=False, path_type=Path),
     default="build",
@@ -75,7 +80,13 @@ def _describe(built: Build) -> None:
 @click.option("--flash", "flashing", is_flag=True, help="Write the bitstream to the board.")
 @json_option
 def command(
-    name: str, cores: str | None, audio_in: str, directory: Path, flashing: bool, as_json: bool
+    name: str,
+    cores: str | None,
+    audio_in: str,
+    low_if: bool,
+    directory: Path,
+    flashing: bool,
+    as_json: bool,
 ) -> None:
     """Build a bitstream, and report its cells, ROM and timing.
 
@@ -85,7 +96,7 @@ def command(
     chosen = list(board.cores) if cores is None else catalogue.split(cores)
     if flashing:
         programmers(board)  # the lack of one is better found before the wait than after it
-    built = build(name, chosen, directory, AudioIn(audio_in), _progress)
+    built = build(name, chosen, directory, AudioIn(audio_in), _progress, low_if)
     if as_json:
         say_json({"board": name, "cores": chosen} | _facts(built))
     else:

@@ -1,13 +1,13 @@
 """`tocsin pocsag`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import click
 
 from tocsin.cli import verbs
 from tocsin.cli.output import Printer
-from tocsin.cli.values import Grouped
+from tocsin.cli.values import Grouped, Hertz
 from tocsin.meaning import typed
 from tocsin.meaning.typed import Numbers
 from tocsin.pocsag import multimon, sender
@@ -16,6 +16,7 @@ from tocsin.pocsag.page import Page, PageType, Reading, ReceivedPage, check_ric
 from tocsin.pocsag.receiver import Monitor, Pager
 from tocsin.pocsag.settings import DEFAULT_BAUD
 from tocsin.text import read_lines, read_text
+from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.pocsag.air import BAUDS, WORD_BITS
 from tocsin_rtl.pocsag.interface import BSB_LEAD_BITS
@@ -130,9 +131,16 @@ def decode(files: verbs.Files, choices: _Choices) -> None:
 @command.command()
 @verbs.listen_options
 @_receive_options
-def listen(watch: verbs.Watch, choices: _Choices) -> None:
+@click.option(
+    "--low-if",
+    type=Hertz(0, CLOCK_HZ / 2),
+    help="A board built with --low-if hears the signal itself, centred here, such as 12k.",
+)
+def listen(watch: verbs.Watch, choices: _Choices, low_if: float | None) -> None:
     """Print the pages that a board or a radio hears."""
-    watch.listen(choices.receiver(), choices.printer())
+    if low_if is not None and (watch.radio or choices.use_pin):
+        raise TocsinError("--low-if is for a board's line input: leave out --radio and --data-pin")
+    watch.listen(replace(choices.receiver(), low_if_hz=low_if), choices.printer())
 
 
 @command.command()

@@ -15,6 +15,7 @@ from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.core import FULL_SCALE
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.link.protocol import Mode
+from tocsin_rtl.pocsag.air import DEVIATION_HZ
 from tocsin_sim.board import VirtualBoard
 from tocsin_sim.channel import Samples
 from tocsin_sim.pins import InputWords, OutputWords, pin
@@ -41,7 +42,7 @@ class _Transmitting(VirtualBoard):
             return modulation.Ssb(self._setup.centre_hz)
         if self._setup.mode is Mode.DSC:
             return modulation.Fm(modulation.TONE_DEVIATION_HZ)
-        return modulation.Fm(modulation.PAGING_DEVIATION_HZ)
+        return modulation.Fm(DEVIATION_HZ)
 
 
 class _Tape:

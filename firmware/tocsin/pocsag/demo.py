@@ -9,10 +9,9 @@ from tocsin.pocsag.receiver import Monitor
 from tocsin.pocsag.sender import send
 from tocsin.trials.trial import Trial, receive, transmit
 from tocsin_rtl.core import FULL_SCALE
+from tocsin_rtl.pocsag.air import DEVIATION_HZ
 from tocsin_sim import channel
 from tocsin_sim.pins import OutputWords, pin
-
-DEVIATION_HZ = 4500
 
 
 def carrier(outputs: OutputWords) -> channel.Samples:

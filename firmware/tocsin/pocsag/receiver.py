@@ -23,12 +23,16 @@ MAX_WORDS = 4096  # a stuck input is an endless run of valid message words
 
 @dataclass
 class Monitor(Receiver[ReceivedPage]):
-    """Every page, or those to the RICs in `only`, at any rate unless `baud` fixes one."""
+    """Every page, or those to the RICs in `only`, at any rate unless `baud` fixes one.
+
+    With `low_if_hz`, a board built for it takes the FSK signal itself, centred there.
+    """
 
     baud: int | None = None
     only: Collection[int] = ()
     reading: Reading = field(default_factory=Reading)
     use_pin: bool = False
+    low_if_hz: float | None = field(default=None, kw_only=True)
     core = Mode.POCSAG.core
 
     def __post_init__(self) -> None:
@@ -40,6 +44,7 @@ class Monitor(Receiver[ReceivedPage]):
 
     def start(self, driver: Driver) -> None:
         settings.write_flags(driver, self.baud, use_pin=self.use_pin)
+        settings.write_tones(driver, self.low_if_hz)
         driver.start(Mode.POCSAG)
 
     def radio(self, source: Recording) -> Radio:
@@ -124,4 +129,5 @@ class Pager(Monitor):
             bsb_lead=self.bsb_lead,
             use_pin=self.use_pin,
         )
+        settings.write_tones(driver, self.low_if_hz)
         driver.start(Mode.PAGER)

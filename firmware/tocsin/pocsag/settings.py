@@ -9,9 +9,19 @@ from tocsin.pocsag.page import check_ric
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.link.protocol import Address
 from tocsin_rtl.pocsag import air
-from tocsin_rtl.pocsag.interface import ANY_RATE, ID_STRIDE, IDS, OWN_FRAMES, Flags, Id
+from tocsin_rtl.pocsag.interface import (
+    ANY_RATE,
+    ID_STRIDE,
+    IDS,
+    OWN_FRAMES,
+    TONE_STEP_HZ,
+    Flags,
+    Id,
+    Tones,
+)
 
 DEFAULT_BAUD = 1200
+_HIGHEST_TONE_HZ = 20_000  # that the line input passes
 
 
 def write_flags(driver: Driver, baud: int | None, **flags: Any) -> None:
@@ -19,6 +29,22 @@ def write_flags(driver: Driver, baud: int | None, **flags: Any) -> None:
         raise TocsinError(f"POCSAG has no rate of {baud} bit/s: give 512, 1200 or 2400")
     rate = ANY_RATE if baud is None else air.BAUDS.index(baud)
     driver.write(Address.POCSAG, to_bytes(Flags, rate=rate, **flags))
+
+
+def write_tones(driver: Driver, low_if_hz: float | None) -> None:
+    """Have the core compare the tones either side of `low_if_hz`, or with none, slice audio."""
+    if low_if_hz is None:
+        driver.write(Address.POCSAG_TONES, to_bytes(Tones))
+        return
+    low, high = low_if_hz - air.DEVIATION_HZ, low_if_hz + air.DEVIATION_HZ
+    # The mixers' square waves also hear three times their frequency.
+    if not (high < 2.5 * low and high <= _HIGHEST_TONE_HZ):
+        raise TocsinError(
+            f"tones at {low:g} and {high:g} Hz cannot be compared: give an IF that puts the upper"
+            f" below {_HIGHEST_TONE_HZ:,} Hz and below 2.5 times the lower, such as 12k"
+        )
+    steps = {"high": round(high / TONE_STEP_HZ), "low": round(low / TONE_STEP_HZ)}
+    driver.write(Address.POCSAG_TONES, to_bytes(Tones, enabled=1, **steps))
 
 
 def frames_of(ids: Sequence[int]) -> list[int]:

@@ -14,6 +14,7 @@ from tocsin.radio.level import NOTHING
 from tocsin.radio.steps import Drive
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.link.protocol import Address
+from tocsin_rtl.pocsag.air import DEVIATION_HZ
 from tocsin_rtl.pocsag.interface import LOW_IF_HZ, LOW_IF_RMS, TONE_STEP_HZ, Tones
 from tocsin_sim.channel import Samples
 
@@ -29,7 +30,7 @@ _SIDES = np.array([_HERTZ > _NEAREST_HZ, _HERTZ < -_NEAREST_HZ])
 _CHANNEL = np.abs(_HERTZ) < 6500
 _CONTRAST, _STRONG_CONTRAST = 1.4, 6  # of a hump over the noise, which alone stays below the first
 _STEADY_HZ = 30
-_USUAL_HZ = 4500.0, -4500.0
+_USUAL_HZ = float(DEVIATION_HZ), -float(DEVIATION_HZ)
 _TURNS = LOW_IF_HZ / CLOCK_HZ * np.arange(_FRAME)
 _CARRIER = (LOW_IF_RMS * 2**0.5 * np.exp(2j * np.pi * _TURNS)).astype(np.complex64)
 

@@ -6,7 +6,6 @@ from tocsin.radio.spectra import HOP_CLOCKS, Spectra, Tuner
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_sim.channel import Samples
 
-PAGING_DEVIATION_HZ = 4500
 TONE_DEVIATION_HZ = 3400  # an index of 2 between VHF DSC's tones
 _SIDEBAND_HZ = 1000  # on either side of the tones' centre
 

@@ -5,6 +5,7 @@ from tocsin_rtl.clock import clocks_per
 
 BAUDS = (512, 1200, 2400)
 BIT_CLOCKS = tuple(map(clocks_per, BAUDS))
+DEVIATION_HZ = 4500  # binary 1 is the lower frequency
 
 CODE = Code(Field(0b100101), length=31, errors=2)
 WORD_BITS = CODE.length + 1  # even parity over the whole word comes last

@@ -20,11 +20,11 @@ from tocsin.dsc.call import Call
 from tocsin.nbdp import sender as nbdp
 from tocsin.pocsag import sender as pocsag
 from tocsin.pocsag.page import Page
-from tocsin.radio.modulation import PAGING_DEVIATION_HZ
 from tocsin.trials.trial import transmit
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.core import FULL_SCALE
 from tocsin_rtl.errors import TocsinError
+from tocsin_rtl.pocsag.air import DEVIATION_HZ
 from tocsin_sim import channel
 from tocsin_sim.channel import Samples
 from tocsin_sim.pins import pin
@@ -100,7 +100,7 @@ class _Channel:
 class Fm(_Channel):
     """Two FM radios. Full scale goes out as `deviation_hz`, and comes back as half scale."""
 
-    deviation_hz: float = PAGING_DEVIATION_HZ
+    deviation_hz: float = DEVIATION_HZ
 
     def _modulated(self, audio: Samples) -> Samples:
         return channel.fm_carrier(audio * self.deviation_hz)
