@@ -107,8 +107,6 @@ class Master(Routines):
                 # Noise must not pass for a wrong checksum.
                 if not reply or not self.reader.was_plain():
                     silences += 1
-                    if not row and not wrongs and silences == _UNANSWERED_TRIES:
-                        return _UNANSWERED
                 elif reply not in (RQ, CS4, CS5):
                     if reply == wrong:
                         self.cycle.close(CS1)
@@ -118,6 +116,8 @@ class Master(Routines):
                 if wrongs == air.CHECKSUM_TRIES:
                     return Outcome.NOT_IDENTIFIED
                 if self.cycle.repeated_too_often():
+                    return _UNANSWERED
+                if not row and not wrongs and silences == _UNANSWERED_TRIES:
                     return _UNANSWERED
             self.cycle.repeats = 0
             checksum += 1
