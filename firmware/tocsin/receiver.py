@@ -1,4 +1,9 @@
-"""What each protocol's receiver does on the host, and the two ways to run one."""
+"""What each protocol's receiver does on the host, and the two ways to run one.
+
+The gateware makes the decisions, and reports them as events. A `Receiver` only puts those together
+into messages. `listen` runs one on a board that is already wired to a radio. `decode` takes samples
+instead, and gives each signal in them a virtual board and a receiver of its own.
+"""
 
 import copy
 import dataclasses
@@ -58,10 +63,10 @@ class Receiver(ABC, Generic[M]):
         return dataclasses.replace(self) if is_dataclass else copy.deepcopy(self)  # type: ignore[type-var]
 
     def stands_without_signal(self, event: Event) -> bool:
-        """Whether to believe `event` if it comes after the samples have stopped, but may go on.
+        """Whether to believe `event`, which came after a pause or a gap in the samples.
 
-        It must not be one that the silence could have brought about, and that makes a message look
-        whole when it is not.
+        The board is then run on silence, to bring out what it still holds. An event must not be
+        believed if the silence could have caused it, and it would make a cut message look whole.
         """
         return True
 

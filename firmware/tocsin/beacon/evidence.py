@@ -1,7 +1,17 @@
 """Whether to believe what the BCH decoder made of a message.
 
-Full correction lets 4.4 % of random words through BCH-1 and 18 % through BCH-2, so a word that
-needed it must have something else to speak for it.
+A decoder that corrects all that it can lets 4.4 % of random words through BCH-1, and 18 % through
+BCH-2. So that a word decodes does not prove that it was sent, and two questions are asked.
+
+Is each codeword right? It is believed if it had two corrections to spare, or if it has come before
+with different errors. Otherwise the burst must have been plainly there, which means that the
+demodulator marked few of its bits as weak. If it also needed every correction, each mended bit must
+be one of the weak ones.
+
+Was there a beacon at all? A first codeword that came with no error, behind a sync word with at most
+one, is enough. A corrected one needs two of three signs: the signal began like a burst, the sync
+word was exact, and the second codeword holds. What fails these tests is taken for noise and
+dropped, unless it was so plainly a burst that it should be shown as damaged.
 """
 
 from collections import OrderedDict, deque
@@ -56,9 +66,10 @@ class Report:
 
 
 class Judge:
-    """It remembers recent codewords, since one that comes twice by different errors is no fluke.
+    """Judges one receiver's reports in turn, and remembers recent codewords.
 
-    Nor is one that equals a codeword already believed, however poor its sync word.
+    Noise does not make the same codeword twice. So a sound first codeword that equals one already
+    believed is believed too, however poor its sync word.
     """
 
     def __init__(self) -> None:

@@ -1,4 +1,13 @@
-"""What field tables are made of. One table both reads a message and writes it."""
+"""What field tables are made of. One table both reads a message and writes it.
+
+A layout is a list of parts. Most are a `Field`, which is a name, a span of bits and a coding.
+Reading goes through the parts and fills a dictionary of values. Writing goes through the same parts
+and takes values out of one, so whatever is left over had no place in the message.
+
+The meaning of some bits depends on others. A `Branch` chooses by a field's code, and an `Either` by
+a test of the bits. Someone who makes a message seldom names that choice, so writing takes the
+layout that uses most of the values given: a position, for one, makes a user protocol long.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -57,7 +66,10 @@ def _fits(layout: Layout, bits: Bits, values: Values) -> bool:
 
 @dataclass(frozen=True)
 class Field:
-    """With no value it is `default`; or `absent`, which reads back as None."""
+    """A named span of bits. Given no value, it is written as `default`.
+
+    With no default either, it gets the code `absent`, which means "unknown" and reads back as None.
+    """
 
     name: str
     first: int

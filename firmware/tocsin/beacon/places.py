@@ -1,6 +1,11 @@
-"""Positions in messages: a point on a grid, which offsets may refine (T.001 A3.3, T.018 3.3).
+"""Positions in messages: a point on a grid, which offsets may refine.
 
-Both work on the size of each angle, and only then apply its hemisphere.
+T.001's location protocols put a coarse grid point in the first protected field, and the offsets
+from it in the second. A message that has lost its second field therefore still says roughly where
+the beacon is. T.018 and the user-location protocols have only a grid.
+
+Both parts work on the size of each angle, and only then apply its hemisphere: 100° W with an offset
+of +30' is 100°30' W.
 """
 
 import math

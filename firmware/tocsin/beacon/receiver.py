@@ -1,4 +1,10 @@
-"""Beacon messages from the core's events."""
+"""Beacon messages from the core's events.
+
+The core reports a message as BEGIN, then a CORRECTED for each bit that it mended or a FAILED for
+each word that it could not, and then every OCTET with its weak bits marked. A message that the host
+puts in the core's queue comes back the same way. That is how T.018, which the radio despreads, and
+hex that a user typed are corrected by the gateware too.
+"""
 
 import dataclasses
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,9 @@
-"""When a beacon sends, and what each burst holds (T.001 2.2.1, T.018 2.2.1 and 3.4)."""
+"""When a beacon sends, and what each burst holds (C/S T.001 and T.018).
+
+Type approval checks that the random intervals are well spread, and that they come close to both
+limits. Plain random draws often miss the limits, so the intervals are a *ladder* of even steps from
+one limit to the other, shuffled. A ladder has as many rungs as that check looks at intervals.
+"""
 
 import random
 from collections.abc import Iterable, Iterator
@@ -59,7 +64,7 @@ def bursts(beacon: Beacon, rng: random.Random, designator: str | None = None) ->
 
 
 def _ladder(rng: random.Random, low: float, high: float, rungs: int) -> list[float]:
-    """Even steps in random order. Plain draws often miss the extremes that tests look for."""
+    """Even steps from just above `low` to just below `high`, in random order."""
     span = high - low - 2 * _INSIDE
     return rng.sample([low + _INSIDE + span * n / (rungs - 1) for n in range(rungs)], rungs)
 
@@ -74,6 +79,7 @@ def _in_flight(rng: random.Random, rungs: int) -> Iterator[float]:
 
 
 def _with_designator(times: Iterable[float], usual: Frame, named: Frame) -> Iterator[Burst]:
+    """The `named` message replaces every fourth quick burst, and later comes between the others."""
     for number, time in enumerate(times, 1):
         slower = number - _IN_FLIGHT_QUICK
         slowest = slower - _IN_FLIGHT_SLOWER

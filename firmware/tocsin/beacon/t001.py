@@ -1,4 +1,9 @@
-"""The first generation's protocols (C/S T.001, Annex A), from bit 37 on."""
+"""The first generation's protocols (C/S T.001), as tables of fields.
+
+Each protocol is a `Scheme` in SCHEMES. The numbers in its layout are the standard's own bit
+numbers, and each span includes both ends. Where a branch has several cases that suit a new message
+equally well, the first that is listed is taken.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache

@@ -1,4 +1,9 @@
-"""The second generation's main and rotating fields (C/S T.018, section 3)."""
+"""The second generation's messages (C/S T.018), as tables of fields.
+
+Bits 1 to 154 are the main field, which every burst has. Bits 155 to 202 are one of several rotating
+fields, which take turns. Bits 141 to 154 are ones except in a cancellation, so they are listed with
+each rotating field.
+"""
 
 from tocsin.beacon.bits import Bits, ones
 from tocsin.beacon.codings import Bands, Baudot, Choice, Designator, Digits, Hex, Number

@@ -1,4 +1,9 @@
-"""The `tocsin` command. Each module here is one command or one group of them."""
+"""The `tocsin` command: options and printing. The work is done in the other packages.
+
+`main.COMMANDS` names the module or package of each command. The other modules hold what commands
+share: `verbs.py` has the options of `decode`, `listen` and `send`, and `output.py` does the
+printing.
+"""
 
 import os
 

@@ -1,4 +1,9 @@
-"""The board behind `send -o`."""
+"""The board behind `send -o`.
+
+A virtual board transmits as a real one would, and its pins are written to the file. An I/Q file, or
+one with noise and fading, also needs the transmitter that the mode would have: FM or single
+sideband. That is chosen by overhearing the commands that set the board up.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,10 @@
-"""The options and the work that `decode`, `listen` and `send` share in every protocol."""
+"""The options and the work that `decode`, `listen` and `send` share in every protocol.
+
+Options that belong together reach a command as one dataclass, which also has the method that does
+the work. `decode_options` gives it a `Files`, `listen_options` a `Watch`, and `send_options` a
+`Target`. So a protocol's command only has to build its receiver or its message, and never needs to
+know whether a board, a radio or a file is at the other end.
+"""
 
 import dataclasses
 import functools
@@ -152,7 +158,11 @@ calling_options = bundled("station", Station, port_option, *_sound_card_options)
 
 @dataclass(frozen=True)
 class Watch(Station):
-    """With `instead`, that is given the options and the receiver, and nothing is listened to."""
+    """The options of `listen`.
+
+    `tocsin watch` runs a `listen` command only to learn what it would listen with. It sets
+    `instead`, which is then called with these options and the receiver, and nothing is opened.
+    """
 
     count: int | None = None
     instead: Callable[["Watch", Receiver[Any]], None] | None = None
@@ -188,6 +198,8 @@ listen_options = bundled(
 
 @dataclass(frozen=True)
 class Target(Station):
+    """The options of `send`: a board, a sound card, or a file with any faults to put in it."""
+
     output: Path | None = None
     cn0: float | None = None
     clock_ppm: float = 0

@@ -1,4 +1,4 @@
-"""The wait for a clear channel (ITU-R M.493-16, Annex 4)."""
+"""The wait for a clear channel (ITU-R M.493-16)."""
 
 from random import Random
 

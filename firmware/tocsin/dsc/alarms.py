@@ -1,4 +1,4 @@
-"""Which received calls must wake the watchkeeper (ITU-R M.493-16, Annex 3)."""
+"""Which received calls must wake the watchkeeper (ITU-R M.493-16)."""
 
 from collections.abc import Collection
 

@@ -43,7 +43,7 @@ _PREFIXES = {
 class Identity:
     """Nine digits, with `?` for any that were lost.
 
-    A tenth other than 0 picks one of a ship's sets. An ATIS identity uses all ten.
+    A `tenth` other than 0 picks one of a ship's sets (ITU-R M.1080). An ATIS identity uses all ten.
     """
 
     mmsi: str

@@ -1,4 +1,13 @@
-"""What a station sends and when (ITU-R M.541). It does no input or output and keeps no clock."""
+"""What a station sends and when (ITU-R M.541). It does no input or output and keeps no clock.
+
+`Procedures` only decides, and whoever has the board carries its decisions out. That caller passes
+each received call to `heard`, and asks `due` what should go out next. When the channel is clear it
+starts that transmission and calls `begun`, and when the transmission is over it calls `ended`.
+
+An *attempt* is one round of a distress alert. Attempts are repeated at random intervals, each with
+a fresh position, until the alert is acknowledged or cancelled. Other calls wait only while an
+attempt is under way.
+"""
 
 import logging
 from collections import deque
@@ -62,7 +71,7 @@ class _Alert:
 
 @dataclass
 class Procedures:
-    """Tell it what is `heard`; send what is `due`, and say when that has `begun` and `ended`.
+    """One station's waiting calls, its alert, and its automatic replies.
 
     Times are seconds on any one clock. `locate` gives the latest fix. With `answers`, tests, polls
     and, if `position_replies` is on, position requests are answered unasked.

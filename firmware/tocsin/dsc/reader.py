@@ -52,6 +52,7 @@ class _Cursor:
 def read_call(body: Symbols, expansion: Sequence[int] = ()) -> Call:
     """`body` starts with both format specifiers. `expansion` must have passed its own check."""
     end = find_eos(body)
+    # Of the two copies, take one that is a known format, or else one that was not lost.
     specifier = max(reversed(body[:_FIELDS_AT]), key=lambda s: (s in list(Format), s is not None))
     cursor = _Cursor([specifier, *body[_FIELDS_AT:end]], None if end is None else NO_INFORMATION)
     eos = None if end is None else Eos(body[end] or 0)
@@ -117,6 +118,7 @@ def _distress(cursor: _Cursor) -> dict[str, Any]:
 
 
 def _frequencies(cursor: _Cursor) -> dict[str, Any]:
+    """Both elements have a fourth symbol if the first that is used begins with the digit 4."""
     size = ELEMENT_SYMBOLS + 1
     first, second = cursor.rest[:size], cursor.rest[size:]
     if not fields.digits_of(second if fields.is_unused(first) else first).startswith("4"):

@@ -36,7 +36,7 @@ class ReceivedCall:
     """`symbols` is the body, and `doubtful` indexes those that could well be something else.
 
     A damaged expansion is left out and does not spoil the call. `channel` is what the channel
-    pins showed, and `alarm` is set by the procedures.
+    pins showed, and `alarm` is set by a `Controller`.
     """
 
     symbols: tuple[int | None, ...]

@@ -1,4 +1,12 @@
-"""Calls from the core's events."""
+"""Calls from the core's events.
+
+The core reports a call as a SYMBOL for each of its symbols, and then CALL with the verdict of its
+check. Then come the symbols of any expansion, and always an EXPANSION, so a call is held until that
+event. The core gives the format specifier once, and it is doubled here to make the standard's body.
+
+A symbol does not say its place in the call. So after events have been lost, symbols are ignored
+until an event shows that the core is between calls again.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -49,7 +49,10 @@ class Transmission:
         return dot_bits(self.call, self.band)
 
     def orders(self) -> bytes:
-        """The gateware works each ECC out for itself."""
+        """What the core's queue takes: the call's symbols, between `Order`s for the rest.
+
+        The gateware works each ECC out for itself, so CHECK stands in its place.
+        """
         copies = self.copies or (air.ALERT_COPIES if self.call.type is CallType.ALERT else 1)
         dots = [Order.DOTS] * (self.dot_bits // air.DOT_BITS)
         orders = [*dots, Order.PHASING, *self.call.symbols(self.band)[:-1], Order.CHECK] * copies

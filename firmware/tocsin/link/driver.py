@@ -1,4 +1,13 @@
-"""Commands and events over any transport."""
+"""Commands and events over any transport.
+
+The driver has no thread: all its work is done inside the calls that are made to it. It keeps one
+command in flight, and each reply both acknowledges that command and says how the board is. From the
+replies it learns that the queue has room, that the watchdog has dropped PTT, or that the board has
+been reset, which shows as a board that has forgotten the greeting or the mode.
+
+A core's events are never sent again. They are numbered, so that a gap can be counted and passed on
+as one event of kind LOST. `docs/link.md` has the wire format.
+"""
 
 import logging
 from collections import deque
@@ -193,6 +202,7 @@ class Driver:
             self.set_loopback(False)
 
     def _has_stalled(self) -> bool:
+        """Whether the board has had no command for so long that its watchdog may have tripped."""
         return self.now() - self._heard_at > _STALL_SECONDS
 
     def _catch_up(self) -> None:

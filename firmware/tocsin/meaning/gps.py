@@ -1,4 +1,9 @@
-"""The fix in a GPS's sentences, and when it was taken."""
+"""The fix in a GPS's sentences, and when it was taken.
+
+A fix that is too old must not be sent, yet most sentences give only the time of day. So a fix is
+dated from the best that there is: an RMC or ZDA sentence before it, one after it, the time stamp
+that a logger put on its line, or else the moment when it was received.
+"""
 
 import re
 from collections.abc import Sequence

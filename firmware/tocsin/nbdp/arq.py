@@ -1,4 +1,18 @@
-"""The host's part in a mode A link: what to say, and what was heard. The gateware runs the link."""
+"""The host's part in a mode A link: what to say, and what was heard. The gateware runs the link.
+
+The gateware calls, cuts the signals into blocks, repeats them and changes over. It reports how many
+signals each acknowledged block held, but knows nothing of characters. One character may take
+several signals, such as a shift and three for a Hangul syllable, and may straddle blocks.
+
+So the host keeps each character until all of its signals have been acknowledged. A character is
+*unsent* until it is spelt and handed to the gateware, and *in flight* from then on. Only a few are
+in flight at once. When the other station breaks in, the gateware drops what it was given, and those
+characters become unsent again, to be spelt with a fresh shift in our next turn. Whatever is still
+held when the link ends is reported as not acknowledged.
+
+"+?" hands the sending role over, and is not text. So a "+" that we receive is held back until the
+next signal shows which it is.
+"""
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -22,7 +36,7 @@ __all__ = ["Doubt", "Ended", "Linked", "Role", "Station", "Text", "Update"]
 
 _WINDOW = 24  # signals handed to the gateware and not yet acknowledged
 _IGNORED_BLOCKS = 8  # idle ones after "+?" or WRU, from a station that does not act on it
-# Besides characters, these wait their turn to be sent. None is a character's length.
+# These wait their turn among the characters. Each is longer than one, which tells them apart.
 _OVER, _END, _IDLE = "over", "end", "idle"
 _SPELLINGS: dict[str, list[int]] = {
     _OVER: [air.FIGS, air.PLUS, air.QUERY],
@@ -190,7 +204,10 @@ class Station:
         return self._doubts.rephased(self.sending, self._turn)
 
     def _text_in_block(self, count: int) -> tuple[str, str]:
-        """What has a signal among the next `count`, and what follows it with no new shift."""
+        """The characters in a block of the next `count` signals, and those that rely on its case.
+
+        The second are those after the block and before the next shift, unless they read as letters.
+        """
         queued, start = list(self._queued), -self._acknowledged
         shifts = (at for at, signal in enumerate(queued) if at >= count and signal in text.SHIFTS)
         shift, parts = next(shifts, len(queued)), ["", ""]
@@ -219,6 +236,7 @@ class Station:
         self._held = ""
 
     def _settle(self, count: int) -> None:
+        """`count` more signals were acknowledged: let go of the characters that they complete."""
         for _ in range(min(count, len(self._queued))):
             self._reader.follow(self._queued.popleft())
         self._acknowledged += count

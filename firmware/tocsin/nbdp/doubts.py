@@ -1,4 +1,12 @@
-"""Where mode A's acknowledgements stop being proof that a block arrived exactly once."""
+"""Where mode A's acknowledgements stop being proof that a block arrived exactly once.
+
+Blocks are not numbered on the air, so the proof needs both stations to keep count. It fails in two
+cases. A link that was called with 4 signals rephases with the same call as a new link, and some
+stations then begin their count afresh. And CS3, which asks for a change-over, stands for an
+acknowledgement, but some stations send it even when they did not get the block.
+
+Neither can be detected from our end. So the text that was under way is reported as in doubt.
+"""
 
 from collections.abc import Iterator
 
@@ -22,7 +30,10 @@ class Doubts:
         self._repeating = True
 
     def acknowledged(self, text: str, unshifted: str) -> Iterator[Doubt]:
-        """A block with `text`. A station that began afresh also reads `unshifted` as letters."""
+        """A block that held `text` was acknowledged.
+
+        `unshifted` follows it with no shift, so a station that began afresh reads that as letters.
+        """
         self._repeated_text = text if self._repeating and not self._rephased else ""
         if self._rephased:
             yield self._add(Doubt(True, _REPHASED, text + unshifted, self._sent))
@@ -30,7 +41,7 @@ class Doubts:
         self._sent = (self._sent + text)[-_CONTEXT_CHARACTERS:]
 
     def broken_into(self) -> Iterator[Doubt]:
-        """CS3 stands for an acknowledgement, but some stations send it when they heard only RQ."""
+        """The last block is in doubt if the break-in came while it was being repeated."""
         if self._repeated_text:
             yield self._add(Doubt(True, _BROKEN_INTO, self._repeated_text))
         self._repeated_text = self._sent = ""

@@ -1,4 +1,4 @@
-"""NAVTEX framing and filters (ITU-R M.540, IMO MSC.148(77))."""
+"""NAVTEX framing and filters (ITU-R M.540 Annex II, IMO MSC.148(77))."""
 
 import re
 from collections.abc import Iterator

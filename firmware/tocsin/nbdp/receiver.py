@@ -1,4 +1,15 @@
-"""Broadcasts, and other stations' links, from the core's events."""
+"""Broadcasts, and other stations' links, from the core's events.
+
+In mode B the core reports each signal with its confidence, which is 0 if the signal was lost. They
+are gathered until the broadcast stops or a NAVTEX message ends, and only then turned into text, so
+that `shifts.py` and `third_shift.py` can judge a doubtful signal by what follows it.
+
+The core may lock on noise, and takes a while to notice that a station has gone. So a broadcast is
+cut back to its first and last *solid* runs of good signals, except at an end where its phasing or
+its closing signals were heard.
+
+An overheard link is simpler: its signals are gathered until the change-over, and make one turn.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace

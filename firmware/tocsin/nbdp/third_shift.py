@@ -89,7 +89,10 @@ def read(signals: Sequence[int], third: ThirdShift | None, unfinished: bool = Fa
 
 
 class LiveReader:
-    """The same for the signals of a link, as they come. A stretch waits until its shape shows."""
+    """Reads a link's signals as they come, where `read` has the whole text at once.
+
+    A stretch is held back until it is long enough to show whether it is Hangul.
+    """
 
     def __init__(self, third: ThirdShift | None) -> None:
         self._guessing = third is None

@@ -1,1 +1,1 @@
-"""POCSAG pages: their text, and receiving and sending them."""
+"""POCSAG pages (ITU-R M.584-2, Annex 1): their text, and receiving and sending them."""

@@ -1,4 +1,4 @@
-"""Pages at each rate through a noisy FM channel."""
+"""Pages at each rate through a noisy FM channel, and one through the board's own loopback."""
 
 from collections.abc import Iterator
 from functools import partial

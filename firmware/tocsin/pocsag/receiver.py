@@ -1,4 +1,9 @@
-"""Pages from the core's events."""
+"""Pages from the core's events.
+
+A page is an ADDRESS event and the MESSAGE events after it. It is whole when an END or the next
+ADDRESS follows. After a CUT, or lost events, its end was not seen and it is not `ok`. The address
+word holds only the top 18 bits of the RIC; the other three are the frame in which it came.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -85,8 +90,9 @@ class Monitor(Receiver[ReceivedPage]):
                 return
         address, function = divmod(head.payload, 1 << air.FUNCTION_BITS)
         page = Page(address * air.FRAMES + head.frame, function, tuple(w.payload for w in body))
-        # An address straight after a page is rare, but half of all wrongly mended message words
-        # become one. That spoils two pages, and the second is often a tone page.
+        # M.584-2 §1.2 asks for a gap after a message, so an address straight after one is rare. But
+        # half of all wrongly mended message words become an address, which splits the page in two.
+        # So such an address casts doubt on both pages if it needed much mending.
         most = air.CODE.errors
         may_be_split = next_cut_in > most or self._cut_in > (most if body else 1)
         is_whole = ending != Kind.CUT and not may_be_split

@@ -21,7 +21,7 @@ def air_time(pages: Sequence[Page], baud: int) -> float:
     for page in pages:
         while slot % _SLOTS // 2 != page.frame:
             slot += 1
-        slot += 1 + len(page.payloads) + bool(page.payloads)  # an idle word follows a message
+        slot += 1 + len(page.payloads) + bool(page.payloads)  # an idle word follows (M.584-2 §1.2)
     slot += bool(pages and not pages[-1].payloads)
     batches = -(-slot // _SLOTS)
     return (air.PREAMBLE_WORDS + batches * air.BATCH_WORDS) * air.WORD_BITS / baud

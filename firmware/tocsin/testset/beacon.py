@@ -58,6 +58,7 @@ class BeaconTest:
         figures["interval"] = self._interval(beacon, found.start, why)
         figures["cn0"] = Figure(readings["cn0"], "dB-Hz")
         hex_id = beacon.frame.hex_id
+        # The annual test (IMO MSC/Circ.1040, item 6) compares the decoded identity with the label.
         names = (None, hex_id, hex_id[:15], beacon.fields.get("mmsi"))
         standard = "C/S T.001" if is_first else "C/S T.018"
         is_expected = self.expected in names and (beacon.ok or not self.expected)

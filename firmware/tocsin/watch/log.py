@@ -1,4 +1,10 @@
-"""The one log of every mode, in SQLite."""
+"""The one log of every mode, in SQLite.
+
+A message is stored once, as an *entry*, however many sites heard it. Each copy that came is a
+*hearing*. Searches and the page go by entries. Outputs go by hearings, in order, and the log keeps
+the number of the last one that each has dealt with, so that it can go on from there after an outage
+or a restart.
+"""
 
 import json
 import sqlite3

@@ -1,4 +1,9 @@
-"""A radio, and the channels that share it. Each has boards of its own."""
+"""A radio, and the channels that share it. Each has boards of its own.
+
+One thread reads the radio, and each group of channels decodes its samples in another. Channels in
+I/Q whose options differ only in frequency make one group, since they can share the spectrum. A
+message then goes to the channel that is nearest to where it was heard.
+"""
 
 import logging
 import threading

@@ -147,7 +147,7 @@ def _heard(text: str, log: Path | None) -> tuple[Call, int | None, float]:
 
 @click.group()
 def send() -> None:
-    """Write a call to a file with -o, or transmit it from the board at --port."""
+    """Write a call to a file with -o, or transmit it from a board or a sound card."""
 
 
 @send.command()

@@ -1,4 +1,4 @@
-"""`tocsin dsc decode`, `listen`, `parse` and `log`."""
+"""`tocsin dsc decode`, `listen` and `log`."""
 
 from pathlib import Path
 

@@ -1,4 +1,9 @@
-"""Reads a channel's keys as the options of its mode's `listen`, by way of that very command."""
+"""Reads a channel's keys as the options of its mode's `listen` command.
+
+Each key of a `[[channel]]` is turned back into a command-line argument, and the mode's own `listen`
+is run with them as far as the point where it would start listening. So the watch has no list of
+options of its own, and refuses just what `listen` refuses.
+"""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path

@@ -1,4 +1,9 @@
-"""What all outputs share: each follows the log at its own pace, and keeps its place in it."""
+"""What all outputs share: each follows the log at its own pace, and keeps its place in it.
+
+An `Output` knows only how to deliver one entry. Its `Feed` is the thread that reads the log,
+applies the `Filter`, and tries again after a failure. A feed also *folds* repeats: it remembers
+what it has lately sent, and leaves out an entry with the same fingerprint.
+"""
 
 import re
 import threading
