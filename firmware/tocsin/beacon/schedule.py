@@ -18,6 +18,7 @@ from tocsin.beacon.places import COARSE
 from tocsin_rtl.errors import TocsinError
 
 CANCELLATIONS = 10
+T001_INTERVAL = (47.5, 52.5)  # in seconds
 # Fixed intervals may be 0.2 s short but never long, and limits may not be passed; so both are
 # aimed at from the inside, leaving room for the link's jitter.
 _INSIDE = 0.1
@@ -50,7 +51,7 @@ def bursts(beacon: Beacon, rng: random.Random, designator: str | None = None) ->
             named = _changed(beacon, fix_age="not-sent", designator=designator, **{COARSE: True})
             return _with_designator(times, beacon.frame, named)
     elif beacon.frame.generation == 1:
-        times = accumulate(_spread(rng, 47.5, 52.5, 18))
+        times = accumulate(_spread(rng, *T001_INTERVAL, 18))
     elif beacon.fields["beacon_type"] == "ELT-DT":
         times = _in_flight(rng, 73)
     else:

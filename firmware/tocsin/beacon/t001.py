@@ -30,6 +30,7 @@ CODE_FIRST = 37
 ID_SPAN = (26, 85)
 NO_OPERATOR = "ZGA"
 ACTIVATION = Choice("manual automatic external")
+PROVIDERS = Choice({1: "Galileo", 2: "GLONASS", 3: "BDS"})
 
 
 @dataclass(frozen=True)
@@ -178,7 +179,7 @@ _RLS: Layout = [
     flag("accepts_manual_reply", 110),
     flag("got_automatic_reply", 111),
     flag("got_manual_reply", 112),
-    Field("provider", 113, 114, Choice({1: "Galileo", 2: "GLONASS", 3: "BDS"}), "Galileo"),
+    Field("provider", 113, 114, PROVIDERS, "Galileo"),
     _HALF_DEGREE_OFFSETS,
 ]
 

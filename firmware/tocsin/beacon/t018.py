@@ -9,7 +9,7 @@ from tocsin.beacon.bits import Bits, ones
 from tocsin.beacon.codings import Bands, Baudot, Choice, Designator, Digits, Hex, Number
 from tocsin.beacon.layout import Field, Layout, Mark, Spare, Values, flag, named_cases, read, write
 from tocsin.beacon.places import Grid
-from tocsin.beacon.t001 import ACTIVATION, NO_OPERATOR
+from tocsin.beacon.t001 import ACTIVATION, NO_OPERATOR, PROVIDERS
 
 PROTOCOL = "t018"
 TITLE = "second generation"
@@ -29,9 +29,7 @@ def _fix(first: int) -> Field:
 
 
 def _provider(first: int) -> Field:
-    return Field(
-        "provider", first, first + 2, Choice({1: "Galileo", 2: "GLONASS", 3: "BDS"}), "Galileo"
-    )
+    return Field("provider", first, first + 2, PROVIDERS, "Galileo")
 
 
 _BY_MMSI = [

@@ -60,6 +60,10 @@ centre_option = click.option(
 )
 lsb_option = click.option("--lsb", is_flag=True, help="The radio is on lower sideband.")
 encoding_option = click.option("--encoding", help="The text file's encoding, if it is not UTF-8.")
+log_option = click.option("--log", type=FILE, help="The log, if not the station's own.")
+last_option = click.option(
+    "--last", type=click.IntRange(1, 10**9), default=20, metavar="N", show_default=True
+)
 
 
 def bundled(name: str, bundle: type[Any], *options: Decorator) -> Decorator:

@@ -38,8 +38,6 @@ class NbdpDesk(Desk):
         station = self._station
         for update in station.poll(seconds):
             match update:
-                case Linked(peer):
-                    self.note(f"linked with {peer or 'a station that called with 4 signals'}")
                 case Text(text):
                     self._arriving = (self._arriving + text)[-_SHOWN_CHARACTERS:]
                 case Telex():
@@ -47,7 +45,7 @@ class NbdpDesk(Desk):
                     self.show(update)
                     if self._obliging and station.linked and update.ok:
                         self._say(f"ROGER {update.text}")
-                case Ended() | Doubt():
+                case Linked() | Ended() | Doubt():
                     self.note(update.describe())
 
     @property

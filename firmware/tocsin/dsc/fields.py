@@ -19,9 +19,9 @@ TIME_SYMBOLS = 2
 ELEMENT_SYMBOLS = 3  # of a frequency or channel; one more for a frequency to 10 Hz
 OWN_POSITION = 55  # says that a position stands in place of the frequencies
 ODD_NUMBER, EVEN_NUMBER = 105, 106
+UNKNOWN_POSITION, UNKNOWN_TIME = "9" * 10, "8888"
 
 _SIMPLEX = {"a": 1000, "b": 2000}
-_UNKNOWN_POSITION, _UNKNOWN_TIME = "9" * 10, "8888"
 
 
 def digits_of(symbols: Symbols) -> str:
@@ -66,7 +66,7 @@ def _signed(quadrant: str, latitude: float, longitude: float) -> Position:
 def position_symbols(position: Position | Unreadable | None) -> list[int]:
     """Minutes are truncated; `fraction_symbols` gives the rest."""
     if position is None:
-        return symbols_of(_UNKNOWN_POSITION)
+        return symbols_of(UNKNOWN_POSITION)
     if isinstance(position, Unreadable):
         return position.symbols()
     north, east = split_angle(position.latitude), split_angle(position.longitude)
@@ -81,7 +81,7 @@ def fraction_symbols(position: Position) -> list[int]:
 
 def read_position(symbols: Symbols, fraction: Symbols = (0,) * 4) -> Position | Unreadable | None:
     digits = digits_of(symbols)
-    if digits == _UNKNOWN_POSITION or is_unused(symbols):
+    if digits == UNKNOWN_POSITION or is_unused(symbols):
         return None
     pattern = r"([0-3])(\d\d)([0-5]\d)(\d{3})([0-5]\d)(\d{4})(\d{4})"
     if found := re.fullmatch(pattern, digits + digits_of(fraction)):
@@ -96,12 +96,12 @@ def read_position(symbols: Symbols, fraction: Symbols = (0,) * 4) -> Position | 
 def time_symbols(utc: time | Unreadable | None) -> list[int]:
     if isinstance(utc, Unreadable):
         return utc.symbols()
-    return symbols_of(_UNKNOWN_TIME) if utc is None else [utc.hour, utc.minute]
+    return symbols_of(UNKNOWN_TIME) if utc is None else [utc.hour, utc.minute]
 
 
 def read_time(symbols: Symbols) -> time | Unreadable | None:
     digits = digits_of(symbols)
-    if digits == _UNKNOWN_TIME or is_unused(symbols):
+    if digits == UNKNOWN_TIME or is_unused(symbols):
         return None
     if re.fullmatch(r"([01]\d|2[0-3])[0-5]\d", digits):
         return time(int(digits[:2]), int(digits[2:]))

@@ -20,10 +20,11 @@ from typing import Any
 
 from tocsin.dsc import compose
 from tocsin.dsc.call import Call, CallType
-from tocsin.dsc.fix import Fix, now_utc, place_of
+from tocsin.dsc.fix import Fix, place_of
 from tocsin.dsc.identity import Identity, Station
 from tocsin.dsc.received import ReceivedCall
 from tocsin.dsc.sender import Transmission
+from tocsin.meaning.clock import now_utc
 from tocsin_rtl.dsc.air import Eos, Format
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.fsk.interface import Band

@@ -18,6 +18,7 @@ from tocsin_rtl.fsk.interface import Band
 
 VOICE = {Band.VHF: Telecommand.FM, Band.HF: Telecommand.SSB}
 BAND_NAMES = {Band.VHF: "VHF", Band.HF: "MF/HF"}
+PRIORITIES = [Category.SAFETY, Category.URGENCY]
 
 _MODES = {
     Band.VHF: [Telecommand.FM, Telecommand.FM_DUPLEX, Telecommand.DATA],
@@ -25,7 +26,6 @@ _MODES = {
 }
 _VHF_CHANNELS = {*range(1, 29), *range(60, 89)} - {70}  # which carries nothing but DSC
 _HERTZ = range(400_000, 30_000_000, 10)
-_PRIORITIES = [Category.SAFETY, Category.URGENCY]
 _BROADCAST = {Band.VHF: Format.ALL_SHIPS, Band.HF: Format.AREA}
 
 _ALWAYS = {"format", "sender", "eos", "details"}
@@ -37,9 +37,9 @@ _ENQUIRIES = {
     CallType.POLL: [Category.ROUTINE],
     CallType.POSITION_REQUEST: [Category.SAFETY],
     # An answer keeps the category of its call, which real stations choose freely.
-    CallType.TEST_ACKNOWLEDGEMENT: [Category.ROUTINE, *_PRIORITIES],
-    CallType.POLL_ACKNOWLEDGEMENT: [Category.ROUTINE, *_PRIORITIES],
-    CallType.POSITION_REPLY: [Category.ROUTINE, *_PRIORITIES],
+    CallType.TEST_ACKNOWLEDGEMENT: [Category.ROUTINE, *PRIORITIES],
+    CallType.POLL_ACKNOWLEDGEMENT: [Category.ROUTINE, *PRIORITIES],
+    CallType.POSITION_REPLY: [Category.ROUTINE, *PRIORITIES],
 }
 
 
@@ -151,7 +151,7 @@ class _Rules:
         call, on_hf = self.call, self.band is Band.HF
         fields, modes = _HEADING | {"remark", "rx", "tx"}, _MODES[self.band]
         remarks = [Remark.NONE]
-        if call.category in _PRIORITIES:
+        if call.category in PRIORITIES:
             modes = [mode for mode in modes if mode is not Telecommand.DATA]
         if call.format is Format.AUTOMATIC:
             self.telephone()
@@ -160,7 +160,7 @@ class _Rules:
             modes = [*modes, Telecommand.UNABLE, Telecommand.END_OF_CALL]
             remarks += [Remark.PAY_PHONE, Remark.FAX]
         elif call.format is Format.INDIVIDUAL:
-            self.one_of("category", [Category.ROUTINE, *_PRIORITIES] + [Category.ACS] * on_hf)
+            self.one_of("category", [Category.ROUTINE, *PRIORITIES] + [Category.ACS] * on_hf)
             self.one_of("eos", [Eos.RQ, Eos.BQ])
             fields |= {"position"} if on_hf else set()
             modes = modes + [Telecommand.UNABLE] * (call.eos is Eos.BQ)
@@ -168,7 +168,7 @@ class _Rules:
         else:
             self.one_of("format", [_BROADCAST[self.band], Format.GROUP])
             self.one_of(
-                "category", [Category.ROUTINE] if call.format is Format.GROUP else _PRIORITIES
+                "category", [Category.ROUTINE] if call.format is Format.GROUP else PRIORITIES
             )
             self.one_of("eos", [Eos.END])
             modes = [VOICE[self.band]] + [Telecommand.FEC] * on_hf

@@ -7,6 +7,7 @@ from tocsin.dsc import fields
 from tocsin.dsc.call import ecc_of
 from tocsin.dsc.commands import Telecommand
 from tocsin.dsc.expansion import REQUEST
+from tocsin.dsc.fields import UNKNOWN_POSITION, UNKNOWN_TIME
 from tocsin.dsc.received import ReceivedCall
 from tocsin.dsc.sentences import EOS_LETTERS
 from tocsin.meaning import nmea
@@ -39,7 +40,7 @@ def read_call(line: str) -> ReceivedCall:
         raise TocsinError(f"{line.strip()[:40]!r} is not a call: it needs a format and an identity")
     is_distress = Category.DISTRESS in (format, _command(category))
     if is_distress:
-        rest = [*_digits(where, "9" * 10), *_digits(when, "8888"), _command(second)]
+        rest = [*_digits(where, UNKNOWN_POSITION), *_digits(when, UNKNOWN_TIME), _command(second)]
     if format == Format.ATIS:
         body = _identity(sender)
     elif format == Format.DISTRESS and not ship:
@@ -114,7 +115,7 @@ def _identity(text: str) -> list[int]:
 def _working(format: int, telecommand: int, eos: Eos, where: str, when: str) -> list[int]:
     """The frequencies, or the position or telephone number that goes in their place."""
     if telecommand == Telecommand.POSITION and eos is not Eos.RQ:
-        return [*_digits(where, "9" * 10), NO_INFORMATION, *_digits(when, "8888")]
+        return [*_digits(where, UNKNOWN_POSITION), NO_INFORMATION, *_digits(when, UNKNOWN_TIME)]
     if len(where) == 2 * fields.POSITION_SYMBOLS:
         symbols = [fields.OWN_POSITION, *_digits(where)]
     else:

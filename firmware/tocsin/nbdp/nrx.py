@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from tocsin.meaning import nmea
+from tocsin.nbdp.navtex import END, START
 from tocsin.nbdp.telex import Telex
 
 FREQUENCY_INDEX = {490: 1, 518: 2, 4209.5: 3}  # by kHz
@@ -14,7 +15,7 @@ def sentences(telex: Telex, sequence: int, khz: float, when: datetime | None) ->
     """Nothing for a text that is not NAVTEX. Only the first sentence has the message's details."""
     if telex.header is None:
         return []
-    text = telex.text.strip().removeprefix(f"ZCZC {telex.header}").removesuffix("NNNN").strip()
+    text = telex.text.strip().removeprefix(f"{START} {telex.header}").removesuffix(END).strip()
     date = [f"{when:%{field}}" if when else None for field in ("H%M%S", "d", "m", "Y")]
     details = [telex.header, FREQUENCY_INDEX[khz], *date, len(text), telex.lost, "A"]
 

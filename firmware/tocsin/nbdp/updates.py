@@ -25,6 +25,9 @@ REASONS = {
 class Linked:
     peer: Identity | None  # a 4-signal call does not say who makes it
 
+    def describe(self) -> str:
+        return f"linked with {self.peer or 'a station that called with 4 signals'}"
+
 
 @dataclass(frozen=True)
 class Text:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tocsin.beacon.message import Beacon
+from tocsin.beacon.schedule import T001_INTERVAL
 from tocsin.meaning import typed
 from tocsin.radio.base import Signal
 from tocsin.radio.heard import Excerpt, Heard
@@ -19,7 +20,6 @@ from tocsin_rtl.errors import TocsinError
 KEEP_SECONDS = 1.4
 _T001_SECONDS = 0.85
 _AIR_HZ, _OLDEST_CHANNEL_HZ = 406.05e6, 406.025e6
-_INTERVAL = (47.5, 52.5)
 
 
 def label(text: str) -> str:
@@ -119,9 +119,10 @@ class BeaconTest:
         reading = self.reference.timed(between(before, start) if not why else Reading(doubt=why))
         if beacon.frame.generation == 2 or beacon.protocol == "elt-dt":
             return Figure(reading, "s")  # its limits change with the time since it was started
-        if (seconds := reading.value) is not None and not _INTERVAL[0] <= seconds <= _INTERVAL[1]:
+        low, high = T001_INTERVAL
+        if (seconds := reading.value) is not None and not low <= seconds <= high:
             if beacon.frame.self_test:
                 reading = replace(reading, doubt="self-tests keep to no schedule")
-            elif seconds >= 2 * _INTERVAL[0]:
+            elif seconds >= 2 * low:
                 reading = replace(reading, doubt="a burst may have been missed")
-        return Figure(reading, "s", *_INTERVAL)
+        return Figure(reading, "s", low, high)

@@ -19,19 +19,19 @@ from tocsin.dsc.call import Call, CallType
 from tocsin.dsc.commands import COUNTDOWN, REASONS, TELEX, Nature, Remark, Telecommand
 from tocsin.dsc.expansion import Detail, Topic
 from tocsin.dsc.fields import Area, Channel, Element, Frequency
-from tocsin.dsc.fix import now_utc, place_of
+from tocsin.dsc.fix import place_of
 from tocsin.dsc.identity import Identity, Station
 from tocsin.dsc.logbook import Logbook
 from tocsin.dsc.procedures import DISTRESS_KHZ
-from tocsin.dsc.rules import VOICE
+from tocsin.dsc.rules import PRIORITIES, VOICE
 from tocsin.meaning import typed
+from tocsin.meaning.clock import now_utc
 from tocsin.meaning.position import parse_position
 from tocsin_rtl.dsc.air import Category, Eos, Format
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.fsk.interface import Band
 
 _MODES = [*VOICE.values(), Telecommand.FM_DUPLEX, Telecommand.DATA, *TELEX]
-_PRIORITIES = [Category.SAFETY, Category.URGENCY]
 
 
 def _area(text: str) -> Area:
@@ -123,7 +123,7 @@ _on_option = click.option(
 )
 _to_option = identity_option("--to", required=True)
 _remark_option = choice_option("--remark", among=[Remark.NEUTRAL, Remark.MEDICAL])
-_priority_option = choice_option("--category", among=_PRIORITIES, default="safety")
+_priority_option = choice_option("--category", among=PRIORITIES, default="safety")
 
 
 def _heard(text: str, log: Path | None) -> tuple[Call, int | None, float]:
@@ -189,7 +189,7 @@ def cancel(
 @identity_option("--casualty", help="With no CALL: the ship in distress, if it is known.")
 @_distress_options
 @options.whereabouts_options
-@options.log_option
+@verbs.log_option
 @outlet_options
 def relay(
     call: str | None,
@@ -224,7 +224,7 @@ def relay(
 @options.whereabouts_options
 @click.option("--speed", type=Number(), metavar="KNOTS", help="With a position.")
 @click.option("--course", type=Number(), metavar="DEGREES", help="With a position.")
-@options.log_option
+@verbs.log_option
 @outlet_options
 def acknowledge(
     call: str,
@@ -258,7 +258,7 @@ def acknowledge(
 
 @send.command()
 @_to_option
-@choice_option("--category", among=[Category.ROUTINE, *_PRIORITIES, Category.ACS])
+@choice_option("--category", among=[Category.ROUTINE, *PRIORITIES, Category.ACS])
 @_working_options
 @click.option("--position", type=parse_position, metavar="TEXT", help="In place of a frequency.")
 @click.option("--left", type=click.IntRange(0, len(COUNTDOWN) - 1), help="ACS: calls to come.")

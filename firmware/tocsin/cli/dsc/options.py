@@ -47,7 +47,6 @@ band_option = click.option(
 select_option = click.option(
     "--select", type=click.IntRange(0, CHANNELS - 1), help="What the channel pins show."
 )
-log_option = click.option("--log", type=verbs.FILE, help="The log, if not the station's own.")
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,7 @@ def decode(
 @click.option("--answer", is_flag=True, help="Answer tests, polls and position requests.")
 @verbs.lsb_option
 @options.whereabouts_options
-@options.log_option
+@verbs.log_option
 @click.option("--no-log", is_flag=True, help="Keep no log.")
 @options.style_options
 def listen(
@@ -113,8 +113,8 @@ def listen(
 
 
 @click.command("log")
-@click.option("--last", type=click.IntRange(1, 10**9), default=20, metavar="N", show_default=True)
-@options.log_option
+@verbs.last_option
+@verbs.log_option
 @options.style_options
 def show_log(last: int, log: Path | None, style: options.Style) -> None:
     """Print the latest logged calls, with the numbers by which they are answered."""

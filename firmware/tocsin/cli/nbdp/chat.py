@@ -99,11 +99,9 @@ class Chat:
 
     def _show(self, update: Update) -> None:
         match update:
-            case Linked(peer):
-                complain(f"linked with {peer or 'a station that called with 4 signals'}")
             case Role(sending):
                 complain("sending" if sending else "receiving")
-            case Doubt():
+            case Linked() | Doubt():
                 complain(update.describe())
             case Text(text) if self._live:
                 say_part(text.replace("\r", ""))

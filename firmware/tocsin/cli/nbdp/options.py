@@ -24,9 +24,6 @@ from tocsin_rtl.fsk.interface import CENTRE_HZ
 IDENTITY = {"type": Identity.parse, "metavar": "ID"}
 
 
-log_option = click.option("--log", type=verbs.FILE, help="The log, if not the station's own.")
-
-
 third_shift_option = click.option(
     "--third-shift",
     type=click.Choice([shift.value for shift in ThirdShift], case_sensitive=False),

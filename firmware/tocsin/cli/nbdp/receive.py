@@ -11,7 +11,6 @@ from tocsin.cli.nbdp.options import (
     Own,
     Style,
     Tones,
-    log_option,
     own_options,
     style_options,
     third_shift_option,
@@ -43,7 +42,7 @@ def decode(
 @verbs.listen_options
 @tone_options
 @own_options
-@log_option
+@verbs.log_option
 @click.option("--no-log", is_flag=True, help="Keep no log, and so show every copy of a message.")
 @third_shift_option
 @style_options
@@ -75,8 +74,8 @@ def listen(
 
 
 @click.command("log")
-@log_option
-@click.option("--last", type=click.IntRange(1, 10**9), default=20, show_default=True, metavar="N")
+@verbs.log_option
+@verbs.last_option
 @style_options
 def show_log(log: Path | None, last: int, style: Style) -> None:
     """Print the last NAVTEX messages that `listen` stored."""
