@@ -24,7 +24,7 @@ from tocsin.radio.base import Radio
 from tocsin.radio.signals import BEACON
 from tocsin.receiver import Receiver
 from tocsin_rtl.beacon import air
-from tocsin_rtl.beacon.interface import FIRST_BITS, Kind, Octet, Order
+from tocsin_rtl.beacon.interface import FIRST_BITS, OCTETS, Kind, Octet, Order
 from tocsin_rtl.errors import TocsinError
 from tocsin_rtl.link.protocol import Mode
 from tocsin_sim.board import VirtualBoard
@@ -106,13 +106,20 @@ def corrected(beacons: Iterable[Beacon]) -> Iterator[Beacon]:
     with Driver(VirtualBoard(receiver.core)) as driver:
         receiver.start(driver)
         for beacon in beacons:
-            if beacon.ok:
+            events = [] if beacon.ok else _answer_to(beacon.frame, driver)
+            if mended := list(receiver.messages(events)):
+                frame = dataclasses.replace(mended[0].frame, self_test=beacon.frame.self_test)
+                yield Beacon(frame, mended[0].checks)
+            else:  # it was sound, or is what the receiver takes for noise, such as all zeros
                 yield beacon
-                continue
-            driver.enqueue(order(beacon.frame))
-            deadline = driver.now() + _PATIENCE_SECONDS
-            while not (mended := list(receiver.messages(driver.poll()))):
-                if driver.now() > deadline:
-                    raise TocsinError("the virtual board did not answer: clear its cache")
-            frame = dataclasses.replace(mended[0].frame, self_test=beacon.frame.self_test)
-            yield Beacon(frame, mended[0].checks)
+
+
+def _answer_to(frame: Frame, driver: Driver) -> list[Event]:
+    """All that the core reports when it is given `frame` to correct."""
+    driver.enqueue(order(frame))
+    deadline, events = driver.now() + _PATIENCE_SECONDS, list[Event]()
+    while sum(event.kind == Kind.OCTET for event in events) < OCTETS[frame.generation - 1]:
+        if driver.now() > deadline:
+            raise TocsinError("the virtual board did not answer: clear its cache")
+        events += driver.poll()
+    return events

@@ -48,6 +48,12 @@ def test_correct_reports_good_mended_doubtful_and_bad():
     ]
 
 
+def test_correct_goes_on_past_what_would_be_noise_on_the_air():
+    texts = "0" * 30, "F" * 30, "0" * 63, flipped(LONG, 25)
+    found = objects("beacon", "parse", "--correct", *texts)
+    assert [each["ok"] for each in found] == [False, False, False, True]
+
+
 @pytest.mark.parametrize(
     ("text", "sending", "decoding", "expected"),
     [
