@@ -22,7 +22,7 @@ class Judge:
             return str(fields["alarm"])
         if entry.mode == "nbdp" and fields.get("subject") == navtex.ALARM:
             return "rescue"
-        if entry.mode == "beacon" and not (fields["self_test"] or fields.get("test_protocol")):
+        if entry.mode == "beacon" and _is_operational(fields):
             return self._beacon(entry, now)
         texts = (fields.get("text") or "", entry.describe())
         return "match" if self._pattern and any(map(self._pattern.search, texts)) else None
@@ -38,3 +38,9 @@ class Judge:
             return None
         self._quiet_until[key] = now + _BEACON_QUIET_SECONDS
         return kind
+
+
+def _is_operational(fields: dict[str, Any]) -> bool:
+    """Orbitography beacons belong to the system, and use the distress sync word all day."""
+    is_test = fields["self_test"] or fields.get("test_protocol")
+    return not is_test and fields["protocol"] != "orbitography"

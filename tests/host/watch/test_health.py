@@ -5,7 +5,9 @@ import re
 import pytest
 
 from lab.watch import beacon, call, navtex, page
+from tocsin.beacon.message import Beacon
 from tocsin.watch.alarms import Judge
+from tocsin.watch.entry import Entry
 from tocsin.watch.health import Hearing, Patience
 
 
@@ -67,3 +69,8 @@ def test_which_messages_are_alarms():
     bursts = [judge.alarm(beacon(self_test=False), now) for now in range(0, 1000, 50)]
     assert bursts == ["distress", *[None] * 17, "distress", None]
     assert Judge().alarm(beacon(self_test=False, checks={"BCH-1": "failed"}), 0) is None
+
+
+def test_an_orbitography_beacon_is_no_alarm():
+    reference = Beacon.make("orbitography", self_test=False, country=227)
+    assert Judge().alarm(Entry.of("406", "beacon", reference), 0) is None
