@@ -167,7 +167,9 @@ def test_a_dds_follows_an_alert_and_its_cancel_to_each_frequency_and_goes_back()
     assert dds_khz_while_keyed(cable, 50e6) == [2177, 2187.5, 8414.5, 2187.5, 8414.5, 2177]
 
 
-@pytest.mark.parametrize(("on", "khz"), [("--on 2 --on 8", [2187.5, 8414.5]), ("", [2177])])
+@pytest.mark.parametrize(
+    ("on", "khz"), [("--on 2 --on 8", [2187.5, 8414.5]), ("--select 0", [2187.5]), ("", [2177])]
+)
 def test_the_command_retunes_the_dds_that_an_earlier_command_tuned(monkeypatch, on, khz):
     cable = Cable("dsc")
     monkeypatch.setattr(Driver, "open", lambda port: Driver(cable))

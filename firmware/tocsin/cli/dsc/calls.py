@@ -253,7 +253,9 @@ def acknowledge(
         answer = replace(compose.refuse(heard, outlet.identity, unable), **changes)
     else:
         answer = compose.acknowledge(heard, outlet.identity, **changes)
-    replace(outlet, select=channel if outlet.select is None else outlet.select).send(answer)
+    # A station that does not scan logs every call as on channel 0, so that names no frequency.
+    select = (channel or None) if outlet.select is None else outlet.select
+    replace(outlet, select=select).send(answer)
 
 
 @send.command()

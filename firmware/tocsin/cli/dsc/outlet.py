@@ -111,7 +111,7 @@ class Outlet:
         """Whether the channel pins stand for distress frequencies, which a DDS must then reach."""
         if self.band is Band.VHF or not self.target.on_air:
             return False
-        channels = on or ([self.select] if call.is_distress and self.select else [])
+        channels = on or ([self.select] if call.is_distress and self.select is not None else [])
         if setting := dds.remembered():
             for channel in channels:
                 dds.Setting(DISTRESS_KHZ[channel] * 1e3, setting.reference_hz)
