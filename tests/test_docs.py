@@ -1,5 +1,6 @@
 """The manual's examples are run: `console` blocks, and Python blocks that need no board."""
 
+import pkgutil
 import re
 import runpy
 import shlex
@@ -48,3 +49,9 @@ def test_python_runs(block, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text()):
         assert (page.parent / target).exists()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_python_names_exist(page):
+    for name in re.findall(r"`(tocsin\w*(?:\.\w+)+)[`(]", page.read_text()):
+        pkgutil.resolve_name(name)
