@@ -22,7 +22,8 @@ from tocsin_sim.pins import mask, pack_audio
 if TYPE_CHECKING:
     from tocsin.receiver import Receiver
 
-# These cannot change, and `copy` cannot take them apart. A name tells it to use the one there is.
+# A deck is deep-copied when its source pauses, and `copy` fails on Amaranth's constants. They never
+# change, so they can be shared, which is what reducing one to a string asks for.
 copyreg.pickle(data.Const, lambda const: "Const")
 
 _LOCK = mask("lock")
@@ -30,7 +31,12 @@ POLL_SECONDS = 0.04  # a message's time is good to half of this
 
 
 class Deck(Generic[M]):
-    """With `wary`, it believes only what its receiver would after samples that may yet go on."""
+    """It *rests* while it has no signal, and starts its receiver afresh when it is next played.
+
+    After a signal's last samples, the board runs on silence to bring out what it holds. `wary` says
+    that the signal may not really have ended. Then the events from that silence count only until
+    the first that `Receiver.stands_without_signal` refuses.
+    """
 
     def __init__(
         self, receiver: Receiver[M], trace: Path | None = None, taps: Sequence[Tap] = ()
@@ -43,7 +49,7 @@ class Deck(Generic[M]):
         self._is_deaf = False  # after the first event that it would not believe
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_taps": ()}  # a copy is not to be seen
+        return vars(self) | {"_taps": ()}  # taps must not see what a copy plays
 
     def wake(self) -> None:
         if self.is_resting:

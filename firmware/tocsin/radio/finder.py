@@ -1,5 +1,10 @@
 """Finds signals by their spectrum alone: as two humps that stand out of what lies around them.
 
+An FSK signal's power lies at its two tones. The spectrum is smoothed over a tone's width, which
+gives the *humps*. Cutting off every peak that is as narrow as a signal leaves the *floor*, which
+follows the receiver's passband. A signal is two humps that both stand above the floor, about
+equally, at one of the distances that its `Shape` allows.
+
 `make bench BENCH=radio` measures what the thresholds here find and how often noise passes them.
 """
 

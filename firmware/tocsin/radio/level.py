@@ -121,7 +121,7 @@ class Leveller:
 
 
 class Easer:
-    """The same for a beacon's bursts, whose quiet carrier the gateware must hear as quiet.
+    """Gain control for a beacon's bursts, whose quiet carrier the gateware must hear as quiet.
 
     It looks 0.8 s ahead, so the gain is down before a burst begins. It comes up again slowly.
     """

@@ -1,4 +1,13 @@
-"""The one way from samples to messages: a radio, then a board and a receiver for each signal."""
+"""The one way from samples to messages: a radio, then a board and a receiver for each signal.
+
+The radio turns each piece of the source into `Play`s, each for one board. Every board sits in a
+`Deck` and is played on a thread, and a `Merger` puts their messages in order.
+
+The radio and the boards hold some samples back, so a message comes out a little after its end. If
+the source pauses there, the message would wait for as long as the pause lasts. So it is *foretold*:
+a copy of the whole pipeline is run to its end, and the good messages are given at once. When the
+original comes to them later, they are not given again.
+"""
 
 from __future__ import annotations
 
@@ -82,7 +91,7 @@ class Pipeline(Generic[M]):
         self._has_news = False  # since the last pause
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_observers": ()}  # a copy is not to be seen
+        return vars(self) | {"_observers": ()}  # observers must not see what a copy plays
 
     @property
     def locked(self) -> bool:

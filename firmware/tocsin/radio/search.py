@@ -1,7 +1,13 @@
 """The radio that searches: it finds every signal of one shape, and gives each a board.
 
-It runs a little behind the source, so a board is on a signal before that signal begins. Where it
-finds nothing, one board listens at the usual place all the same.
+Time goes in *hops* of 80 ms, with one spectrum for each. The radio holds some hops back and
+searches those, so a board is on a signal before that signal begins. Where it finds nothing, one
+board listens at the usual place all the same.
+
+Each board has a *lane*, which is a tuner, a follower that keeps the tuner centred, and the step
+that makes audio of its output. Every few hops, each signal that is found *claims* the lane nearest
+to it, or else is given a spare one. A lane that has gone unclaimed for a while, and whose board has
+no lock, is free to be moved or closed.
 """
 
 import logging

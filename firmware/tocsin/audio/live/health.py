@@ -1,4 +1,9 @@
-"""Names what is wrong with a live source, once, and keeps the figures that show how it is."""
+"""Names what is wrong with a live source, once, and keeps the figures that show how it is.
+
+The level and the rate are judged over *spells* of a few seconds. The *lag* is how far the samples
+that have come are behind the computer's clock. A lag that keeps changing from spell to spell shows
+a wrong sample rate, and one that jumps shows samples that were lost.
+"""
 
 import logging
 import math

@@ -1,4 +1,9 @@
-"""A radio for T.001 in I/Q: it finds each burst by its plain carrier, and locks to that."""
+"""A radio for T.001 in I/Q: it finds each burst by its plain carrier, and locks to that.
+
+Every burst opens with 160 ms of carrier, so `Search` looks for a line in the spectrum that lasts
+that long and was not there before. The keying of ±1.1 rad leaves some carrier all through the
+message. `locked` uses that as its reference, and gives the gateware the phase as audio.
+"""
 
 from dataclasses import dataclass
 from functools import cache

@@ -1,7 +1,12 @@
 """Acquires and despreads T.018, whose search is beyond a 76.8 kHz clock.
 
-The preamble is sought in the products of nearby samples, where a tuning error is only a phase for
-each delay. Then come the frequency, the chip timing and its drift, and the phase of each symbol.
+A burst can be correlated with its PRN only once its frequency is known to a few hertz, and it may
+be kilohertz off. So the search multiplies each sample by the conjugate of one just before it. In
+those products a tuning error is no longer a rotation but a fixed phase, and one correlation finds
+the preamble at any frequency.
+
+With the start known, taking the PRN off the preamble leaves a tone, which gives the frequency. Then
+the chip timing and its drift are fitted over the whole burst, and last the phase of each symbol.
 """
 
 from collections.abc import Iterable

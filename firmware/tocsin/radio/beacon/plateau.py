@@ -1,5 +1,8 @@
 """Says when and where a T.018 burst may be: the noise of a wide band rises for just one second.
 
+A spread burst has no carrier to find. But it lifts the median power across 38 kHz, which a narrow
+signal does not, and holds it there for a second: a plateau.
+
 The despreader's search is costly, and this spares it most of a recording. A plain rise is reported
 anywhere. At the `usual` places so is the faintest, so that a weak burst there is not missed.
 """

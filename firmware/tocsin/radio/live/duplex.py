@@ -2,6 +2,10 @@
 
 Every 10 ms from the card is exactly 768 clocks, and gives 10 ms back. So the delay through the
 computer never changes, which is what ARQ needs.
+
+The board runs in the card's own callback. A second thread opens the card, and opens it again when
+it fails. Meanwhile that thread runs the board on silence with PTT off, so that the host still gets
+its replies. If a message was going out then, the board is reset, so that it is never taken as sent.
 """
 
 import gc
