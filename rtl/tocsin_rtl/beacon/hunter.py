@@ -1,4 +1,11 @@
-"""Looks for T.001's sync word at every sample, and keeps the samples for the demodulator."""
+"""Looks for T.001's sync word at every sample, and keeps the samples for the demodulator.
+
+An FM radio turns each phase step of a burst into a pulse, and every bit has one in its middle whose
+sign is the bit. So samples taken one bit apart, at the right moment, spell the message. At each new
+sample the hunter reads back through its ring, a bit at a time, and compares the signs with the 15
+ones and the frame pattern that open every burst. The self-test pattern is the normal one with its
+last eight bits inverted, and a radio may invert everything, so each part counts by its size alone.
+"""
 
 from typing import Any
 
@@ -19,7 +26,7 @@ _FRAME_BITS = 8
 _READS = 10  # each brings two votes, which with the newest cover the last 21 bits
 _ONES_BITS = 2 * _READS + 1 - _FRAME_BITS
 _VOTE = signed(2)
-LEAST_SCORE = 17  # of 29
+LEAST_SCORE = 17  # of 29; the sensitivity benchmark sets it
 
 _LEVEL_STEP_BITS = 5
 

@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from tocsin_rtl.core import SAMPLE
 from tocsin_rtl.dsp.follower import follower
 
-# These come from trials with a radio's usual speech filters. Shifts are time constants.
+# The speaker column of the impairments benchmark sets these. Shifts are time constants.
 _SMOOTHING_SHIFT, _EDGE_SHIFT = 2, 3
 _ATTACK_SHIFT, _DECAY_SHIFT = 4, 8
 _PULSE_CLOCKS = 16

@@ -18,7 +18,7 @@ GLITCH_CLOCKS = 16  # half the shortest bit
 _LONG_RUN_BITS = 8
 STILL_CLOCKS = 16384
 CLEAN_EDGES = 31
-# These come from trials with 300 Hz high-pass filters of the first to the fourth order.
+# The speaker column of the impairments benchmark sets these.
 LULL_CLOCKS, MOST_LULLS, EDGES_PER_LULL = 19, 7, 128
 
 

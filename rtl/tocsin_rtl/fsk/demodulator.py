@@ -1,4 +1,10 @@
-"""A one-bit matched filter for each tone: how strong it was, and at what phase."""
+"""A one-bit matched filter for each tone: how strong it was, and at what phase.
+
+The mixer brings a tone to 0 Hz, where filtering it is just adding it up over one bit time. That sum
+is wanted at 16 timings a bit. So one running sum is kept that is never cleared, and a small memory
+holds what it was a bit ago. The difference is the sum over the last bit, even after it has wrapped.
+The two tones' I and Q take turns, a clock each, on the same logic.
+"""
 
 from typing import Any
 

@@ -12,8 +12,8 @@ from tocsin_rtl.lookup import table
 _DRIFT_FRACTION_BITS = 5
 
 # What a bit adds to the doubt, for phase errors of up to 45, 90, 135 and 180 degrees, by whether it
-# changes the tone and whether it is plain. In simulation, these weights and limits best tell weak
-# signals from two-path and jumping-phase ones.
+# changes the tone and whether it is plain. The sensitivity benchmark and the two-path column of
+# the impairments set these weights and limits, which must tell a weak signal from a distorted one.
 _DOUBTS = {
     (False, False): (-2, -1, -2, -4),
     (False, True): (1, 1, 1, 0),

@@ -1,4 +1,8 @@
-"""NBDP as it is on the air. A signal is seven bits, the first in bit 0, with B as 1."""
+"""NBDP as it is on the air (ITU-R M.625).
+
+A *signal* is a character of seven bits. Here the first is in bit 0, and B, the higher tone, is 1.
+Every signal has exactly four Bs, which is how errors are noticed.
+"""
 
 SIGNAL_BITS = 7
 ALL_BITS = (1 << SIGNAL_BITS) - 1

@@ -22,8 +22,8 @@ from tocsin_rtl.pocsag.words import CONFIDENCE_BITS, SoftBit
 class Demodulator(wiring.Component):
     """`sliced` is one bit a clock, for the searches. `bits` is one a bit, at the steered rate.
 
-    A bit is the majority of its clocks, and its confidence is the size of that majority. While the
-    audio sags, the clocks come `by_edges` rather than its level, so
+    A bit is the majority of its clocks, and its confidence is the size of that majority. Audio from
+    a headphone socket sags between its edges. It is then read `by_edges` and not by its level, so
     that it does not matter what filters it has been through. With `low_if`, `Tones` can have it
     compare tones instead.
     """

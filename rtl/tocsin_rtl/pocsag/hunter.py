@@ -1,4 +1,15 @@
-"""Finds a transmission at any rate, with no clock recovery."""
+"""Finds a transmission at any rate, with no clock recovery.
+
+A bit clock must be told the rate, and needs many bits to settle. So the search does without one. It
+cuts the signal into bits in twelve ways at once: at three rates, and with four guesses at where a
+bit starts. Each is a *lane*. One lane is always within an eighth of a bit of the truth.
+
+A lane keeps a score for how well its bits alternate, which finds a preamble. It also keeps its last
+32 bits, to find a sync word when the preamble was missed (ITU-R M.584-2, Annex 1, 2.3).
+
+Only one count of ones against zeros runs. A lane's bit is whether that has risen since the lane's
+last turn, so all twelve fit in one block RAM and share one set of logic.
+"""
 
 from typing import Any
 
@@ -14,6 +25,7 @@ TURN_CLOCKS = 4
 SYNC_ERRORS = 2
 # A lane's score rises by one for each bit that differs from the last, and falls for each that does
 # not. Noise reaches the goal about twice an hour, which only makes the monitor look for sync.
+# The pager benchmark sets these.
 SCORE_GOAL = 24
 SCORE_PENALTY = 4
 SCORE_PROMISE = 6  # as high as it surely gets in the pager's brief look at a preamble
@@ -43,7 +55,7 @@ class Lane(data.Struct):
 
 
 class Hunter(wiring.Component):
-    """Slices `i` into bits in twelve lanes, which take turns with one block RAM."""
+    """`i` is one sliced bit a clock. A lane's turn takes TURN_CLOCKS."""
 
     i: In(1)
     finds: Out(Finds)

@@ -34,9 +34,8 @@ class Flags(data.Struct):
 
 TONE_BITS = 12
 TONE_STEP_HZ = CLOCK_HZ / (1 << TONE_BITS)
-LOW_IF_HZ = (
-    CLOCK_HZ // 4
-)  # where no strong harmonic of the mixers' square waves falls in the channel
+# Here no strong harmonic of the mixers' square waves falls in the channel.
+LOW_IF_HZ = CLOCK_HZ // 4
 LOW_IF_RMS = 0.35  # of full scale, for the signal and the noise in a 15 kHz channel together
 
 

@@ -1,4 +1,13 @@
-"""The listener's counterpart of the pager: always awake, at any rate and in either polarity."""
+"""The listener's counterpart of the pager: always awake, at any rate and in either polarity.
+
+         a preamble               a sync word
+HUNT -------------> PREAMBLE -------------> RECEIVE --+
+ | ^                   |                       ^      | two missed sync
+ | +-------------------+                       |      | words in a row
+ |   a batch time with no sync word            |      v
+ +---------------------------------------------+     HUNT
+       a sync word, with no preamble
+"""
 
 from enum import Enum
 from typing import Any

@@ -1,4 +1,18 @@
-"""The pager's four modes and its battery saving, after the PDI2400."""
+"""The pager's four modes and its battery saving, after the PDI2400.
+
+A pager's radio takes most of its power, so it is off whenever it can be. A preamble lasts longer
+than a batch, so one short look in each batch time cannot miss it. Once in step with the batches,
+the pager knows when its own frames come, and sleeps through the others.
+
+               IDs written          a preamble             a sync word
+    PROGRAM -------------> WAIT -------------> PREAMBLE -------------> RECEIVE
+                           ^  ^                 |     ^                 |   |
+                           |  +-----------------+     +-----------------+   |
+                           |   noise, or a batch       a missed sync word,  |
+                           |   time with no sync       and then a preamble  |
+                           +------------------------------------------------+
+                                        two missed sync words in a row
+"""
 
 from typing import Any
 
@@ -19,12 +33,11 @@ TEST_BITS = 10
 class Pager(wiring.Component):
     """Decides when the radio is on, and which words are decoded.
 
-    WAIT tests for a preamble once a batch time. PREAMBLE looks for the sync word until one batch
-    time after the preamble was last seen. RECEIVE wakes for sync words and own frames, and stays
-    awake while `engaged`; it tests for a preamble after a missed sync word and gives up after two.
+    In RECEIVE it wakes for sync words and for its own frames, and stays awake while `engaged` with
+    a page. `bsa` powers the radio, and `bsb` rises a little earlier.
 
-    The 1996 test needs a clean signal. `with_hunter`, the hunter `finds` the preamble instead, and
-    the radio stays on for as long as it thinks one likely.
+    The 1996 preamble test needs a clean signal. `with_hunter`, the hunter `finds` the preamble
+    instead, and the radio stays on for as long as the hunter thinks one likely.
     """
 
     i: In(1)

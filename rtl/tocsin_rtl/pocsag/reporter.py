@@ -1,4 +1,4 @@
-"""From corrected words to the events of a page (ITU-R M.584-2, Annex 1, 1.3 and 2.5)."""
+"""From corrected words to the events of a page (ITU-R M.584-2, Annex 1, 1.2 and 2.5.1)."""
 
 from typing import Any
 

@@ -19,7 +19,7 @@ _LEVEL = signed(5)  # noise fills the channel, so a sample's top bits are enough
 _QUICK_SHIFT = 4  # a time constant of half the shortest bit
 _QUICK_DELAY = 11  # clocks by which `sliced` follows the signal
 # For each rate, in 128ths: what gives a bit at the limit of sensitivity a confidence of about 8,
-# when the input is at LOW_IF_RMS.
+# when the input is at LOW_IF_RMS. The sensitivity benchmark's I/Q rows set them.
 _SCALES = (6, 11, 19)
 
 

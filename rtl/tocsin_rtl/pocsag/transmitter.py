@@ -26,9 +26,10 @@ class Content(Enum):
 class Transmitter(wiring.Component):
     """Sends the `Order`s in `queue`, and offers `done` once `ptt` has dropped.
 
-    Each address goes in its own frame. An idle word follows every message and ends every
-    transmission, in a further batch if need be. An empty queue makes idle words; the payload of
-    `done` says whether one fell inside a message. The bytes of an order must arrive together.
+    Each address goes in its own frame. An idle word follows every message (ITU-R M.584-2, Annex 1,
+    1.2) and ends every transmission, in a further batch if need be. An empty queue makes idle
+    words; the payload of `done` says whether one fell inside a message. The bytes of an order must
+    arrive together.
     """
 
     queue: In(stream.Signature(8))

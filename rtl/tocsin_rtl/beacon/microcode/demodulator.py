@@ -24,7 +24,8 @@ _REPLAY_TIME = (air.SYNC_BITS - 2 - _FIRST_PLACE) * _BIT_TIME
 _PHASE_STEP = TIME_PER_SAMPLE // 4
 _PERIOD_STEP = _PHASE_STEP // 16
 
-# Trust grows while fewer than two bits in five are weak; in noise, three are.
+# Trust grows while fewer than two bits in five are weak; in noise, three are. The
+# sensitivity benchmark sets these.
 _FIRM_GAIN, _WEAK_LOSS = 2, 3
 _CREDIT = 52  # it is used up by the end of the first codeword
 _SETTLED = 64

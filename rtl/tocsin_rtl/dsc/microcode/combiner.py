@@ -23,7 +23,10 @@ _WARY_PAIRS = 2
 
 
 class Grade(IntEnum):
-    """How far the best reading is ahead of the next. With no noise, it is by 20 % of the signal."""
+    """How far the best reading is ahead of the next. With no noise, it is by 20 % of the signal.
+
+    The sensitivity benchmark sets the lower limit, and the impairments' static the upper.
+    """
 
     DOUBTFUL = 0  # by under 4.7 %
     FAIR = 1

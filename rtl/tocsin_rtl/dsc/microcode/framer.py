@@ -1,4 +1,11 @@
-"""Gathers the symbols of a call and of its expansion, checks them, and reports them."""
+"""Gathers the symbols of a call and of its expansion, checks them, and reports them.
+
+A call's last symbol, the ECC, is the exclusive-or of all the others. With each symbol the combiner
+gives its *doubt*: the bits in which the second-best reading differs, if that came close. When the
+ECC fails in just the bits of one symbol's doubt, the second reading was right, and the call is
+repaired. When the ECC holds but there were many doubts, two errors may have cancelled, and the
+call is reported as unsure.
+"""
 
 from tocsin_rtl.dsc import air
 from tocsin_rtl.dsc.interface import LONGEST, Kind, Setting, Verdict
@@ -9,6 +16,7 @@ _VALUE = air.VALUES - 1
 _EOS = tuple(air.Eos)
 
 # Two errors hide from the ECC when they are in the same bits, so these limits keep them unlikely.
+# The sensitivity benchmark sets them, by its count of calls that are wrong yet ok.
 _MOST_DOUBTS = 4
 _MOST_DOUBTS_TO_REPAIR = 2
 # Each doubtful symbol adds two and each other takes one away; noise is doubtful two times in three.

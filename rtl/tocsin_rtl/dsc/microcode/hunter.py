@@ -1,4 +1,13 @@
-"""Looks through the bits for dots and for the phasing that starts a call."""
+"""Looks through the bits for dots and for the phasing that starts a call.
+
+Phasing is six copies of symbol 125 in the DX slots, and the count 111 to 104 in the RX slots. Any
+three in their right slots will do, if one is an RX symbol (ITU-R M.493-16, Annex 1).
+
+Comparing all 14 slots at every bit would take too long. So the work is turned round. When a phasing
+symbol comes, it says where the phasing must end, and adds a *vote* at that bit, which is still to
+come. An RX symbol knows its own slot, and votes once. A DX symbol could be any of six, and votes
+for each. Upside-down symbols vote negative. At each bit there is then only one total to look at.
+"""
 
 from tocsin_rtl.dsc import air
 from tocsin_rtl.dsc.microcode.transmitter import DOTS, HALF_BITS, HALF_MASK, ONES, Transmitter
@@ -27,13 +36,10 @@ FOR_EVER = -1
 
 
 class Hunter(Routines):
-    """Phases on 2 DX and 1 RX, 1 DX and 2 RX, or 3 RX symbols in their own slots, either way up.
+    """The search takes about 50 of a VHF bit's 64 clocks, so it cannot always run beside a call.
 
-    Each phasing symbol votes for the bits at which the phasing could end, with the sign of its
-    polarity. So the search costs the same small time for every bit: about 50 clocks.
-
-    On VHF there is no time to search and to follow a call as well. But a call that another has
-    replaced stops making sense, so while one is followed the search runs only when it is `wary`.
+    It need not. A call that another has replaced stops making sense, so while one is being followed
+    the search runs only when a poor symbol has made it `wary`.
     """
 
     now: int  # the next bit to look at

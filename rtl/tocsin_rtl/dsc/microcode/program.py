@@ -1,4 +1,13 @@
-"""The DSC program: it hunts, follows calls, and sends all the while if asked."""
+"""The DSC program: it hunts, follows calls, and sends all the while if asked.
+
+    soft bits --> `hunter` --> `combiner` --> `framer` --> events
+                  finds a      adds the two   checks the
+                  call's       copies of      ECC and the
+                  phasing      each symbol    address
+
+There are no interrupts. Each of those calls the `transmitter` often enough to keep it fed, and the
+hunter tells the `watch` whether the channel is busy.
+"""
 
 from tocsin_rtl.dsc import air
 from tocsin_rtl.dsc.microcode.combiner import Combiner

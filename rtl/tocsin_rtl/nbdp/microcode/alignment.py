@@ -1,4 +1,10 @@
-"""Finding where the signals of a mode B stream lie, with or without phasing."""
+"""Finding where the signals of a mode B stream lie, with or without phasing.
+
+Mode B sends every signal twice. The first copy is in the DX stream, and the second follows five
+signals later in the RX stream, which takes turns with it. Nothing marks where a signal starts. But
+at the right place, and only there, the last seven bits equal those 35 bits earlier, and have four
+Bs. That is scored at every bit, for each of the 14 places in a pair of signals.
+"""
 
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import PAIR_BITS, SIGNAL_BITS
@@ -6,7 +12,8 @@ from tocsin_rtl.nbdp.microcode.decision import Weigher
 from tocsin_rtl.sequencer.microcode import Array, Routines
 
 # Each pair of copies earns up to _PERFECT, and a score is the sum over about the last eight, in
-# eighths. Noise scores about -12 x 8, and a signal at the limit of sensitivity about 10 x 8.
+# eighths. Noise scores about -12 x 8, and a signal at the limit of sensitivity about 10 x 8. The
+# sensitivity benchmark sets how low LOCK must be, and the false alarms how high.
 _PERFECT, _WORST = 3, -2
 _SHIFT = 3
 LOCK, UNLOCK = 4 << _SHIFT, -5 << _SHIFT
@@ -17,10 +24,8 @@ _PAIR = (1 << PAIR_BITS) - 1
 
 
 class Alignment(Routines):
-    """Scores the 14 places where an RX signal may end, in both polarities.
-
-    The right one has copies that agree and have four Bs. `best` is the place, plus 14 if the tones
-    are swapped, and `place` is where the latest bit fell.
+    """`best` is the place where RX signals end, plus 14 if the tones are swapped. `place` is where
+    the latest bit fell.
     """
 
     place: int

@@ -1,4 +1,10 @@
-"""Finding mode A blocks with no knowledge of their timing."""
+"""Finding mode A blocks with no knowledge of their timing.
+
+A block is any 21 bits in a lane that make three signals, each with four Bs; or each with three, if
+the radio swaps the tones. That is a weak test. Neighbouring lanes pass it too, and so does a block
+read a bit or two early or late. Of all that pass at about the same time, the one whose weakest bit
+is strongest is taken.
+"""
 
 from tocsin_rtl.fsk.history import DEPTH
 from tocsin_rtl.nbdp import air

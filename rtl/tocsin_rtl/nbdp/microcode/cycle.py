@@ -1,4 +1,16 @@
-"""The 450 ms cycle of mode A."""
+"""The 450 ms cycle of mode A.
+
+The master keeps time by its own clock, and the slave answers a fixed time after the master's burst
+ends. When the two change roles their bursts change length, but not that meeting point:
+
+                        0 ms     140      210
+    the master sends    [ master's block  ]   [ reply  ]
+    the slave sends              [ reply  ]   [ slave's block   ]
+                                          ^   ^
+                                   this end   and this start stay put
+
+So times are kept as the end of the master's burst, and the start of the slave's.
+"""
 
 from typing import Any
 
@@ -18,10 +30,10 @@ FOR_MODEM = 0xFF  # turns a signal into the modem's word, where Y is 1, with a 1
 
 
 class Cycle(Routines):
-    """When the roles change, the master's bursts still END, and the slave's START, where they did.
+    """Sends and listens in turn. Times are the `Ear`'s.
 
-    So `own` is the end of our burst if we are `master`, and `other` is whichever of those two
-    moments the other station's burst has. A slave's timing all follows from `other`.
+    `own` is the end of our burst, if we are `master`. `other` is the fixed edge of the other
+    station's burst, and moves as its clock drifts. A slave's timing all follows from `other`.
     """
 
     master: int

@@ -1,4 +1,8 @@
-"""The best signal for seven soft values."""
+"""The best signal for seven soft values.
+
+Every pattern of four Bs and three Ys is a signal. So there is no need to try all 35: the most
+likely one has its Ys on the three lowest values.
+"""
 
 from amaranth import Signal
 
@@ -12,7 +16,7 @@ LARGEST_VALUE = _HIGHEST >> _PLACE_BITS
 
 
 class Decision(Routines):
-    """The three lowest values are the Ys. Offer them one at a time, each within LARGEST_VALUE.
+    """Offer the values one at a time, each within LARGEST_VALUE, and then ask for the `signal`.
 
     `margin` is then the gap between the highest Y and the lowest B, which is twice `mean` for a
     perfect signal and near zero for a mutilated one. `fit` is the correlation with the signal.

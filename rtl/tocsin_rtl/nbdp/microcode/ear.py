@@ -1,7 +1,15 @@
 """Hearing bursts that keep their own timing, from the matched filters' recent output.
 
-Time is counted in samples, eight to a bit, and wraps. A sample's time is the end of the bit time
-that it spans; the modem keeps the last 256.
+The modem's bit timer needs a steady stream to lock to. A mode A burst is only 7 or 21 bits long,
+and the two stations' bursts are not in step with each other. So for mode A the modem records its
+soft output eight times a bit, and keeps the last 256 of those *samples*. Bit timing is then a
+matter of choosing which samples to read, and can be chosen after the burst has come.
+
+Time is counted in samples, and wraps. A sample tells of the bit time that ends with it.
+
+Where the timing is known, `sample` reads the bits directly. Where it is not, `scan` walks along
+the samples and keeps the signs of every eighth in each of four *lanes*, one for each guess at the
+timing. A search looks in the lanes for valid signals, and asks `weakest` which guess is best.
 """
 
 from typing import Any

@@ -1,4 +1,19 @@
-"""Calling a station and identifying ourselves to it."""
+"""Calling a station and identifying ourselves to it.
+
+The master sends the called identity, a block in each cycle, and searches each pause for a reply.
+
+            CS1 or CS2, twice running: a 4-signal station
+          +------------------------------------------------+
+          |     CS4               three right checksums,   v
+    --> CALL --------> IDENTIFY --------------------------> traffic
+        | | ^           |   |     then CS1, CS2 or CS3        |
+        | | +-----------+   +--> wrong checksums: it ends     | 32 cycles with no progress
+        | |   no answer                                       v
+        | +--> CS3 or CS5, twice running: it is busy         CALL again, to *rephase*
+        +----> 128 cycles: there is no answer
+
+A master that is rephasing calls for only 32 cycles, and expects CS5 in place of CS4.
+"""
 
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import BLOCK_SIGNALS, CS1, CS2, CS3, CS4, CS5, RQ

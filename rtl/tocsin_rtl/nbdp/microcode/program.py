@@ -1,4 +1,17 @@
-"""The NBDP station: standby, and what it can leave standby for."""
+"""The NBDP station: standby, and what it can leave standby for.
+
+                       the host's order
+                  +------------------------> broadcast in mode B (`fec_sender`) ---+
+                  |    the host's order                                            |
+    +--> STANDBY -+------------------------> call as `master` ----+                |
+    |             |    a call to us                               +--> `traffic` --+
+    |             +------------------------> answer as `slave` ---+                |
+    +------------------------------------------------------------------------------+
+
+In standby it receives mode B (`fec_receiver`), and searches for the blocks of mode A (`bursts`). A
+station with an identity looks at each block for a call to itself. One with none gives them to the
+`monitor`, which prints other people's links.
+"""
 
 from typing import Any
 
@@ -22,7 +35,7 @@ from tocsin_rtl.sequencer.microcode import SETTINGS, Host, Program, take
 
 
 class Nbdp(Program):
-    """In standby it receives mode B, and either answers calls or, with no identity, monitors."""
+    """One loop does it all, so nothing else is heard during a link."""
 
     DATAPATH = Modem
 

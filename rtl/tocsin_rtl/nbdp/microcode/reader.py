@@ -89,7 +89,7 @@ class Reader(Routines):
         return self.blocks.heard[0] if whole else 0
 
     def _margin_needed(self, count: int) -> int:
-        """These shares come from simulated links at 27 dB-Hz, where less let wrong text through."""
+        """The arq benchmark sets these shares: at 27 dB-Hz, less lets wrong text through."""
         mean = self.decision.mean
         if not self.usual:
             self.usual = mean << _MEMORY_BITS

@@ -1,4 +1,16 @@
-"""Answering a call and learning who makes it."""
+"""Answering a call and learning who makes it.
+
+                 a block of                 a 4-signal call
+    standby ---------------> CONFIRM ---------------------------> traffic
+       ^          our call    |   |                                  ^
+       +----------------------+   | a 7-signal call: send CS4        | RQ RQ RQ
+       |  the next is not ours    v                                  |
+       +---------------------- IDENTIFY -----------------------------+
+          its end, or 32 cycles    answer each of the caller's three
+          with no progress         blocks with one of our checksums
+
+A slave whose link timed out waits in standby for 32 cycles, for the same master to call again.
+"""
 
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import ALPHA, BLOCK_SIGNALS, CS1, CS4, CS5, RQ

@@ -1,4 +1,22 @@
-"""Mode A once the stations are in phase: text, repeats, change-over and the end."""
+"""Mode A once the stations are in phase: text, repeats, change-over and the end.
+
+One station sends a block of three signals in each cycle, and the other answers with a control
+signal. It answers CS1 and CS2 in turn for as long as blocks arrive whole, so the same one twice
+asks for a repeat. A sender that cannot read the answer sends RQ RQ RQ to ask for it again.
+
+                      CS3                         RQ
+    master --> SEND --------> GIVE THE ROLE ------------> RECEIVE <-- slave
+               | ^          (send beta alpha beta)          | |
+               | |                                          | | three alphas
+               | | beta alpha beta           "+?", WRU, or  | v
+               | +------------ CLAIM THE ROLE <-------------+ END (acknowledge them)
+               |   (send RQ)     (send CS3)   a break-in
+               | the host's order
+               v
+              END (send three alphas)
+
+In any state, 32 cycles with no progress time the link out. The master then calls again.
+"""
 
 from tocsin_rtl.nbdp import air
 from tocsin_rtl.nbdp.air import ALPHA, BETA, BLOCK_SIGNALS, CS1, CS2, CS3, OTHER_CS, RQ
@@ -11,7 +29,7 @@ CHANGED_OVER = 0
 
 
 class Traffic(Routines):
-    """All of this survives rephasing, so that no text is lost or doubled."""
+    """Its words keep their values through rephasing, so that no text is lost or doubled."""
 
     sending: int
     number: int  # the last CS1 or CS2 that we sent or heard
