@@ -1,6 +1,7 @@
 """What is received when the tuning, the clock, the path or the radio's audio is poor."""
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -32,7 +33,8 @@ def short_wave(mode):
 
 
 def speaker(mode):
-    filters = [partial(channel.headphones, de_emphasis_hz=hertz) for hertz in (None, 300)]
+    kinds = product((2, 4, 6), (None, 300))
+    filters = [partial(channel.headphones, high=(n, 300), de_emphasis_hz=hz) for n, hz in kinds]
     return SPEAKER_CN0, [("", mode.path(SPEAKER_CN0, after=each)) for each in filters]
 
 
@@ -56,5 +58,10 @@ def tables(run):
     return [
         table("impairments", steady_faults, AUDIO, ["Off tune", "Off clock", "Rayleigh fading"]),
         table("short_wave", short_wave, [HF, FEC], ["Crashes", "Clicks", "Two paths"]),
-        table("speaker", speaker, [*PAGING, T001], ["300 to 3000 Hz", "De-emphasised too"]),
+        table(
+            "speaker",
+            speaker,
+            [*PAGING, T001],
+            [f"{n} poles{more}" for n in (2, 4, 6) for more in ("", ", de-emphasis")],
+        ),
     ]

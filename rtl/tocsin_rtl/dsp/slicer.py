@@ -18,7 +18,7 @@ GLITCH_CLOCKS = 16  # half the shortest bit
 _LONG_RUN_BITS = 8
 STILL_CLOCKS = 16384
 CLEAN_EDGES = 31
-# The speaker column of the impairments benchmark sets these.
+# The speaker table of the impairments benchmark sets these.
 LULL_CLOCKS, MOST_LULLS, EDGES_PER_LULL = 19, 7, 128
 
 

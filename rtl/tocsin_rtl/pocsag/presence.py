@@ -11,7 +11,8 @@ So the more reason there is to doubt that a transmitter is there, the fewer erro
 - Nor may any word while errors are `bursty`, as they are when audio is read by its edges.
 
 The last two are faults that make the same wrong codeword again and again, or spoil many bits at
-once.
+once. One missed edge can also invert all that follows, and an inverted codeword is a codeword. So
+after a `bursty` error nothing is believed until the next sync word.
 
 A bare carrier is another trap. It reads as all zeros or all ones, and both are codewords. They are
 refused after a missed sync word. All zeros is also the address of RICs 0 to 7, so it is believed
@@ -55,9 +56,10 @@ class Presence(wiring.Component):
         implausible = stuck & (missed | ~word.is_message & ~after_gap)
         unproven = (weak | missed) & (word.corrected > 1) | weak & missed
         suspect = (distorted | self.bursty) & (word.corrected != 0)
+        adrift = self.bursty & (distorted | missed)
         m.d.comb += [
             stuck.eq(bits.all() | ~bits.any()),
-            absent.eq(unproven | implausible | suspect),
+            absent.eq(unproven | implausible | suspect | adrift),
         ]
 
         relay(m, self.i, self.o, only_if=~word.is_sync, bad=word.bad | absent & self.enable)
@@ -68,6 +70,8 @@ class Presence(wiring.Component):
             m.d.sync += after_gap.eq(word.is_sync | ~word.is_message & ~word.bad & ~stuck)
             with m.If(word.is_sync):
                 m.d.sync += distorted.eq(word.bad | ~bits.matches(*_SYNC_EITHER_WAY))
+            with m.Elif(self.bursty & (word.bad | absent)):
+                m.d.sync += distorted.eq(1)
             with m.If(word.is_sync | (word.corrected == 0) & ~word.bad & ~stuck & ~absent):
                 m.d.sync += usual.eq(strength)
         with m.If(self.steering.acquire):

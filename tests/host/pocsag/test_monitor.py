@@ -91,6 +91,8 @@ def test_sagging_audio(baud, order, hertz):
         {"low": (2, 3000), "high": (2, 300), "de_emphasis_hz": 300},
         {"low": (4, 3400), "high": (2, 250), "de_emphasis_hz": 212},
         {"low": (2, 4000), "high": (1, 200)},
+        {"high": (4, 300)},
+        {"high": (4, 250), "de_emphasis_hz": 2122},
     ],
 )
 def test_audio_from_a_headphone_socket(baud, filters):
@@ -98,14 +100,15 @@ def test_audio_from_a_headphone_socket(baud, filters):
     assert heard(np.concatenate([audio, -audio])) == intact(PAGES) * 2
 
 
-def test_from_a_headphone_socket_a_word_that_needs_correcting_may_be_noise():
-    # One noise word in sixty is an error away from a codeword, and edges give no confidence.
-    tone, whole = Page.tone(1234560), Page.tone(765431)
-    words = pocsag.slots([tone, whole])
-    words[0] ^= 1 << 9
+def test_from_a_headphone_socket_an_error_ends_belief_until_the_next_sync_word():
+    # Edges give no confidence, and one that is missed inverts all that follows into other
+    # codewords.
+    before, hurt, after, next_batch = (Page.tone(1234560 + n) for n in (0, 1, 5, 8))
+    words = pocsag.slots([before, hurt, after, next_batch])
+    words[2] ^= 1 << 9
     levels = pocsag.levels(pocsag.bits(pocsag.batches([*words, pocsag.IDLE])), 1200)
-    assert heard(levels / 2) == intact([tone, whole])
-    assert heard(channel.headphones(levels / 2)) == intact([whole])
+    assert heard(levels / 2) == intact([before, hurt, after, next_batch])
+    assert heard(channel.headphones(levels / 2)) == intact([before, next_batch])
 
 
 def test_weak_audio_that_is_only_low_passed_is_not_taken_for_that():
