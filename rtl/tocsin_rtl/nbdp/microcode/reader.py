@@ -100,10 +100,14 @@ class Reader(Routines):
         # Noise in a fade is small beside the station's bits, and a crash large.
         needed = max(mean, self.usual >> _MEMORY_BITS + 1) * 3 >> 3
         if self.careful:
-            # Eight usual bits, less six usual margins. Control signals are twice as far apart.
-            for_path = (self.usual - self.clearance >> 1) + (self.clearance >> 3)
-            for_path = max(for_path if count > 1 else for_path >> 2, self.usual >> _MEMORY_BITS + 1)
-            needed = max(needed, for_path)
+            # Eight usual bits less 5.5 usual margins, which grows fast as the path gets noisy.
+            for_path = (self.usual >> 1) - (self.clearance >> 5) * 11
+            least = self.usual >> _MEMORY_BITS + 1
+            if count > 1:
+                least += least >> 1
+            else:
+                for_path >>= 2  # control signals differ in four bits, and others in only two
+            needed = max(needed, max(for_path, least))
         return needed
 
     def was_plain(self) -> bool:
