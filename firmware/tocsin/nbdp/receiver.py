@@ -31,12 +31,13 @@ from tocsin.radio.signals import NARROW_FSK
 from tocsin.receiver import Receiver, log
 from tocsin_rtl.link.protocol import Mode
 from tocsin_rtl.nbdp import air
-from tocsin_rtl.nbdp.interface import CONFIDENCE_UNIT, Kind
+from tocsin_rtl.nbdp.interface import CONFIDENCE_UNIT, SURE, Kind
 
 MAX_SIGNALS = 20_000  # a station that never stops is delivered in parts of about 45 minutes
 _SOLID_SIGNALS = 5  # so many good ones in a row are not noise
 # The confidence below which a signal is too often wrong. The sensitivity benchmark sets it.
 _SOUND = 5
+_TIE, _CLEAR_SHARE = 2, 0.75
 _SETTLED_PAIRS = air.OPENING_PAIRS // 2  # a signal amid the first of the phasing is a misreading
 
 _Heard = tuple[int, int]  # a signal and its confidence
@@ -83,7 +84,7 @@ class Listener(Receiver[Telex]):
                 yield from self._broadcast(complete=False, clean_end=True)
                 self._phasing = _SETTLED_PAIRS
         elif event.kind == Kind.PHASING and not _solid(self._heard):
-            self._phasing += 1
+            self._phasing, self._selective = self._phasing + 1, bool(event.data)
             if self._phasing <= _SETTLED_PAIRS or not all(sure for _, sure in self._heard):
                 self._heard.clear()
         elif event.kind == Kind.SELECTIVE:
@@ -124,7 +125,9 @@ class Listener(Receiver[Telex]):
         if not solid and not (phased and clean_end):
             return
         start = 0 if phased else solid[0].start
-        heard = heard[start : None if clean_end else solid[-1].stop]
+        while not phased and heard[start][1] < _SOUND and start < solid[0].stop - _SOLID_SIGNALS:
+            start += 1  # the noise before a broadcast that was joined late
+        heard = _without_ties(heard[start : None if clean_end else solid[-1].stop])
         if selective:
             to, heard = _split_call(heard)
             if (body := self._text(heard, clean_end)).strip():
@@ -166,6 +169,13 @@ def _solid(heard: Sequence[_Heard]) -> list[range]:
             runs.append(run)
         start = run.stop
     return runs
+
+
+def _without_ties(heard: Sequence[_Heard]) -> list[_Heard]:
+    """On a clear path, a signal with hardly any margin had two good copies that differ."""
+    if sum(confidence == SURE for _, confidence in heard) <= len(heard) * _CLEAR_SHARE:
+        return list(heard)
+    return [(signal, confidence if confidence > _TIE else 0) for signal, confidence in heard]
 
 
 def _unsure(heard: Sequence[_Heard]) -> list[int]:

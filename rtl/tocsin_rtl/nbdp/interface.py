@@ -38,7 +38,7 @@ class Kind(IntEnum):
 
     # Mode B
     SIGNAL = 1  # a signal, plus CONFIDENCE_UNIT times a confidence, which is 0 if it is lost
-    PHASING = 2  # phasing signals were heard
+    PHASING = 2  # phasing signals were heard; 1 if the broadcast still counts as selective
     SELECTIVE = 3  # the signals from here on are of a selective broadcast, its call first
     STOPPED = 4  # 1 if the broadcast ended properly, 0 if it faded
     SENT = 5  # our broadcast is over

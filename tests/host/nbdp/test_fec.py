@@ -85,6 +85,12 @@ def test_the_start_of_phasing_is_not_taken_for_the_end_of_a_broadcast():
     assert heard(noisy(audio, 38)) == [("\r\nGALE", True)] * 8
 
 
+def test_a_broadcast_that_starts_out_of_silence_is_not_taken_for_a_selective_one():
+    for lead in range(0, BIT, BIT // 9):
+        [got] = receive(np.pad(tones(fec(names_of("GALE"))), (lead, 0)), Listener())
+        assert (got.mode, got.text, got.ok) == ("fec", "GALE", True)
+
+
 def test_selective_broadcast_reaches_no_other_station():
     audio = noisy(sent("FOR YOU 123", to=SHIP)[1])
     assert heard(audio, own=[Identity.parse("364775428"), Identity("PEAR")]) == []

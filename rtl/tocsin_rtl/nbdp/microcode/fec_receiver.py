@@ -109,7 +109,9 @@ class FecReceiver(Routines):
         present = fit > energy - (energy >> 2) - (energy >> 4) and fit > self.usual >> 3
         if present and phasing == fit:
             self.normal = sign
-            self.host.report(Kind.PHASING, 0)
+            if self.settling:  # a selective call has no phasing, so a misreading made it seem one
+                self.selective = 0
+            self.host.report(Kind.PHASING, self.selective)
             return
         confidence = 0
         self.decision.margin += self.decision.mean >> 4  # so as to round
