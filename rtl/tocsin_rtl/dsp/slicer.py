@@ -1,8 +1,9 @@
 """From baseband audio to one bit a clock."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Module, Mux, Signal, signed
+from amaranth import Array, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -18,8 +19,11 @@ GLITCH_CLOCKS = 16  # half the shortest bit
 _LONG_RUN_BITS = 8
 STILL_CLOCKS = 16384
 CLEAN_EDGES = 31
+# The slowest edge that a transmitter's filter can make spends a quarter of a bit nearing the mean.
+LULL_SHARE = 0.3
+_LULL_BITS = 7  # a lull that reaches the last of these is no edge at any rate
 # The speaker table of the impairments benchmark sets these.
-LULL_CLOCKS, MOST_LULLS, EDGES_PER_LULL = 19, 7, 128
+MOST_LULLS, EDGES_PER_LULL = 7, 128
 
 
 class Slicer(wiring.Component):
@@ -31,14 +35,14 @@ class Slicer(wiring.Component):
     `clean` says that the last CLEAN_EDGES edges came with no glitch among them, so that there is
     little noise. `sags` says that clean audio has lately been lingering near its mean, as it does
     after a high-pass filter and never straight from a discriminator. `inverted` is the mean less
-    the audio.
+    the audio. Bits are of one of `lengths` clocks, which `rate` chooses.
     """
 
-    i: In(SAMPLE)
-    o: Out(1)
-    inverted: Out(signed(SAMPLE.width + 1))
-    clean: Out(1)
-    sags: Out(1)
+    def __init__(self, lengths: Sequence[int]) -> None:
+        self._lull_clocks = [round(LULL_SHARE * length) for length in lengths]
+        inputs = {"i": In(SAMPLE), "rate": In(range(len(lengths)))}
+        outputs = {"o": Out(1), "inverted": Out(signed(SAMPLE.width + 1))}
+        super().__init__({**inputs, **outputs, "clean": Out(1), "sags": Out(1)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -49,10 +53,9 @@ class Slicer(wiring.Component):
 
         size = Signal(SAMPLE.width - _FINE_BITS)
         m.d.comb += size.eq(inverted[_FINE_BITS:] ^ inverted[-1].replicate(len(size)))
-        # For how long the size has been small, and how long ago the last edge was.
-        lull, run = Signal(range(LULL_CLOCKS + 2)), Signal(range(STILL_CLOCKS))
+        lulled, run = Signal(), Signal(range(STILL_CLOCKS))  # `run` is the time since an edge
         # Late in a run, what has changed is the sag and not the swing.
-        late = (lull > LULL_CLOCKS) | run[_LONG_RUN_BITS:].any()
+        late = lulled | run[_LONG_RUN_BITS:].any()
         minus_swing, _ = follower(m, size, SWING_SHIFT, "swing", self.clean & late)
 
         # Edges are judged with hysteresis, so that chatter on a slow one does not count.
@@ -70,15 +73,37 @@ class Slicer(wiring.Component):
         with m.Elif(run.all()):
             m.d.sync += edges.eq(0)
 
-        # One lull, such as the end of a transmission, is forgotten within half a preamble. A run of
-        # them is remembered through a whole one, where a fast signal has none.
+        # A lull is time spent near the mean without crossing it.
+        lull, begins = Signal(_LULL_BITS), Signal()
+        m.d.comb += begins.eq((lull == Array(self._lull_clocks)[self.rate]) & ~lulled)
+        m.d.sync += lull.eq(Mux(large, 0, lull + (below == side)))
+        m.d.sync += lulled.eq((lulled | begins) & ~large)
+        lately = self._remember(m, self.clean & begins, edge, still=run.all())
+
+        # No high-pass filter lets a long run hold its level, so one that does outweighs any lulls.
+        dipped, holds = Signal(), Signal()
+        m.d.sync += dipped.eq((dipped | ~large) & ~edge)
+        with m.If(lull[-1] | ~self.clean):
+            m.d.sync += holds.eq(0)
+        with m.Elif(run[_LONG_RUN_BITS] & ~dipped):
+            m.d.sync += holds.eq(1)
+        m.d.comb += self.sags.eq(lately & ~holds)
+        return m
+
+    def _remember(self, m: Module, lull: Value, edge: Value, still: Value) -> Value:
+        """Whether there have been lulls lately.
+
+        One, such as the end of a transmission, is forgotten within half a preamble. Many are
+        remembered through a whole one, where a fast signal has none. All are forgotten when a
+        signal is too faint to make edges, or if they were measured against another rate's bit.
+        """
         lulls, fading = Signal(range(MOST_LULLS + 1)), Signal(range(EDGES_PER_LULL))
-        m.d.sync += lull.eq(Mux(large, 0, lull + (lull != LULL_CLOCKS + 1)))
-        m.d.comb += self.sags.eq(lulls.any())
-        with m.If(self.clean & (lull == LULL_CLOCKS)):
+        last_rate = Signal.like(self.rate)
+        m.d.sync += last_rate.eq(self.rate)
+        with m.If(still | (self.rate != last_rate)):
+            m.d.sync += lulls.eq(0)
+        with m.Elif(lull):
             m.d.sync += [lulls.eq(lulls + ~lulls.all()), fading.eq(0)]
         with m.Elif(edge):
-            m.d.sync += [fading.eq(fading + 1), lulls.eq(lulls - (fading.all() & self.sags))]
-        with m.Elif(run.all()):  # or a signal too faint to make edges would never clear it
-            m.d.sync += lulls.eq(0)
-        return m
+            m.d.sync += [fading.eq(fading + 1), lulls.eq(lulls - (fading.all() & lulls.any()))]
+        return lulls.any()

@@ -44,7 +44,7 @@ class Demodulator(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.slicer = slicer = Slicer()
+        m.submodules.slicer = slicer = Slicer(BIT_CLOCKS)
         m.submodules.latch = latch = EdgeLatch(BIT_CLOCKS)
         m.submodules.clock = clock = BitClock(BIT_CLOCKS)
         m.submodules.tracker = tracker = RateTracker()
@@ -52,6 +52,7 @@ class Demodulator(wiring.Component):
         rate, is_clean = self.steering.rate, slicer.clean & ~self.flags.use_pin
         m.d.comb += [
             slicer.i.eq(self.audio),
+            slicer.rate.eq(rate),
             self.sliced.eq(Mux(self.flags.use_pin, self.data, slicer.o)),
             latch.i.eq(slicer.inverted),
             latch.rate.eq(rate),

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.signal import butter, lfilter
+from scipy.signal import butter, lfilter, sosfiltfilt
 
 from lab import pocsag
 from tocsin.link.driver import Event
@@ -109,6 +109,15 @@ def test_from_a_headphone_socket_an_error_ends_belief_until_the_next_sync_word()
     levels = pocsag.levels(pocsag.bits(pocsag.batches([*words, pocsag.IDLE])), 1200)
     assert heard(levels / 2) == intact([before, hurt, after, next_batch])
     assert heard(channel.headphones(levels / 2)) == intact([before, next_batch])
+
+
+@every_rate
+def test_slow_edges_are_not_taken_for_sag(baud):
+    # With a wrong bit in every word, which only the slicer may correct.
+    words = [word ^ 1 << n % 29 for n, word in enumerate(pocsag.slots(PAGES[1:]))]
+    levels = pocsag.levels(pocsag.bits(pocsag.batches([*words, pocsag.IDLE])), baud)
+    audio = sosfiltfilt(butter(4, 0.55 * baud, fs=CLOCK_HZ, output="sos"), levels) / 2
+    assert heard(audio) == intact(PAGES[1:])
 
 
 def test_weak_audio_that_is_only_low_passed_is_not_taken_for_that():
