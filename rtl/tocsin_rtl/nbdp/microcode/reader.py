@@ -93,7 +93,7 @@ class Reader(Routines):
         mean = self.decision.mean
         if not self.usual:
             self.usual = mean << _MEMORY_BITS
-            self.clearance = self.usual + (self.usual >> 3)
+            self.clearance = self.usual + (self.usual >> 2)
         if not self.copies:
             self.usual += mean - (self.usual >> _MEMORY_BITS)
             self.clearance += self.decision.margin - (self.clearance >> _MEMORY_BITS)
