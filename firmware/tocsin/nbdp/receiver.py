@@ -37,7 +37,7 @@ MAX_SIGNALS = 20_000  # a station that never stops is delivered in parts of abou
 _SOLID_SIGNALS = 5  # so many good ones in a row are not noise
 # The confidence below which a signal is too often wrong. The sensitivity benchmark sets it.
 _SOUND = 5
-_TIE, _CLEAR_SHARE = 2, 0.75
+_TIE, _CLEAR_SHARE = 2, 0.95  # on a weaker path, most signals of that confidence are right
 _SETTLED_PAIRS = air.OPENING_PAIRS // 2  # a signal amid the first of the phasing is a misreading
 
 _Heard = tuple[int, int]  # a signal and its confidence
@@ -173,7 +173,8 @@ def _solid(heard: Sequence[_Heard]) -> list[range]:
 
 def _without_ties(heard: Sequence[_Heard]) -> list[_Heard]:
     """On a clear path, a signal with hardly any margin had two good copies that differ."""
-    if sum(confidence == SURE for _, confidence in heard) <= len(heard) * _CLEAR_SHARE:
+    others = [confidence for _, confidence in heard if confidence > _TIE]
+    if others.count(SURE) <= len(others) * _CLEAR_SHARE:
         return list(heard)
     return [(signal, confidence if confidence > _TIE else 0) for signal, confidence in heard]
 

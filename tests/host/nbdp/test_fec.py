@@ -146,6 +146,13 @@ def test_a_broadcast_that_the_watchdog_would_cut_is_refused():
         orders("X" * 4200)
 
 
+def test_a_weak_broadcast_keeps_the_letters_that_were_only_just_read():
+    text = " ".join([TEXT] * 12)
+    [(got, ok)] = heard(noisy(tones(fec(names_of(text))), 24.5))
+    assert not ok
+    assert got.count("*") < 0.015 * len(text)
+
+
 @pytest.mark.slow
 def test_a_weak_station_is_followed_through_a_rate_error():
     text, shares = " ".join([TEXT] * 3), []
