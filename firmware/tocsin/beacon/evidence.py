@@ -25,6 +25,7 @@ from tocsin_rtl.beacon import air
 
 # Shares of weak bits. Noise has 0.6 or more, and a burst that can only just be read has 0.25.
 _PLAINLY_THERE = 0.35
+_STRONG = 0.15
 _FLAWLESS = 0.05
 _NOT_THERE = 0.55
 _SAFE_ANYWAY = 2  # a word with this many corrections to spare needs no other evidence
@@ -137,8 +138,10 @@ def _as_sent(report: Report) -> Frame:
         return Frame(2, report.bits.until(air.SPREAD_BITS), report.self_test)
     bits = report.uncorrected(air.BCH_2)
     self_test = report.sync_distance > _FRAME_SYNC_BITS // 2  # a tie is taken for distress
-    # A self-test may stop after bit 112 although it says that it is long.
+    # A self-test may stop after bit 112 although it says that it is long. Only in a strong burst
+    # can that be told from a signal that was lost.
     stopped = self_test and report.weak_share(air.SHORT_BITS + 1, air.LONG_BITS) >= _NOT_THERE
+    stopped &= report.weak_share(air.BCH_1.first, air.BCH_1.last) <= _STRONG
     stopped &= Check.of(air.BCH_2, bits).status is not Status.GOOD
     if report.is_short or stopped or not t001.is_long(bits):
         bits = bits.until(air.SHORT_BITS)

@@ -89,6 +89,13 @@ def test_a_self_test_may_stop_after_bit_112():
     ] * 6
 
 
+@pytest.mark.parametrize(("every", "ok"), [(10, True), (4, False)])
+def test_a_weak_self_test_that_is_lost_at_bit_112_is_not_taken_to_have_stopped(every, ok):
+    bits = Bits().set(1, 144, int(flipped(LONG, 114, 118, 125, 130), 16))
+    weak = Bits().set(1, 144, sum(1 << n for n in range(144) if n < 32 or n % every == 0))
+    assert Judge().verdict(Report(1, False, False, True, bits, weak)).ok == ok
+
+
 def test_a_failed_second_field_leaves_the_coarse_position():
     [beacon] = receive(fm_audio([flipped(LONG, 114, 118, 125, 130)]), BeaconReceiver())
     found = beacon.to_json()
