@@ -126,6 +126,13 @@ def test_the_ecc_chooses_between_two_valid_copies(slot):
     assert (got.ok, list(got.symbols)) == (True, CALL)
 
 
+def test_a_repaired_eos_ends_the_call_before_its_repeats():
+    eos_slot = 12 + 2 * (len(CALL) - 2)
+    sent = [changed(slots(CALL), {slot: 118}) for slot in (eos_slot, eos_slot + 5)]
+    received = calls([bit for call in sent for bit in spelt(call)], Band.HF)
+    assert bodies(received) == [CALL, CALL]
+
+
 def test_a_symbol_lost_in_both_copies_is_marked_and_not_rebuilt():
     [got] = calls(spelt(changed(slots(CALL), {20: INVALID, 25: INVALID})))
     assert not got.ok

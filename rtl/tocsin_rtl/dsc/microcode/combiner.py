@@ -25,12 +25,13 @@ _WARY_PAIRS = 2
 class Grade(IntEnum):
     """How far the best reading is ahead of the next. With no noise, it is by 20 % of the signal.
 
-    The sensitivity benchmark sets the lower limit, and the impairments' static the upper.
+    The sensitivity benchmark sets the lower limits, and the impairments' static the upper.
     """
 
     DOUBTFUL = 0  # by under 4.7 %
-    FAIR = 1
-    CLEAN = 2  # by over 14 %, which noise alone achieves once in a hundred
+    NARROW = 1  # by under 9.4 %
+    FAIR = 2
+    CLEAN = 3  # by over 14 %, which noise alone achieves once in a hundred
 
 
 class Combiner(Routines):
@@ -39,6 +40,7 @@ class Combiner(Routines):
     place: int
     best: int  # the results of `weigh`: a value, and the bits in which the next best differs
     rival: int
+    narrow_bits: int  # the rivals of all NARROW symbols, since this was last cleared
 
     def __init__(self, modem: Modem, transmitter: Transmitter, hunter: Hunter) -> None:
         self.modem, self.transmitter, self.hunter = modem, transmitter, hunter
@@ -51,6 +53,8 @@ class Combiner(Routines):
         grade = first_grade = self.weigh(dx, self.place)
         symbol = self.best
         doubt = 0 if grade else self.rival
+        if grade == Grade.NARROW:
+            self.narrow_bits |= self.rival
         # The sum is best in steady noise. A crash of static on one copy spoils it, though, and then
         # the other alone is clean. On VHF there is time to look for that only now and then.
         if grade != Grade.CLEAN and self.lag(self.place) < _TOLERABLE_LAG:
@@ -80,9 +84,15 @@ class Combiner(Routines):
         put(self.modem.seek, second)
         bar = (self.add_and_sort() >> 2) * 3 >> 4
         margin = self.choose()
-        if margin <= bar:
-            return Grade.DOUBTFUL
-        return Grade.CLEAN if margin > 3 * bar else Grade.FAIR
+        # The trellis decides neighbouring bits together, so one burst of noise can make two of them
+        # change places, and their values are not separate evidence.
+        if self.rival & self.rival >> 1 and margin <= 3 * bar:
+            margin -= margin >> 2
+        grade: int = Grade.DOUBTFUL
+        while margin > bar and grade != Grade.CLEAN:
+            margin -= bar
+            grade += 1
+        return grade
 
     def add_and_sort(self) -> int:
         """Add the next ten bits to `values` and sort the first seven. Returns their total size."""

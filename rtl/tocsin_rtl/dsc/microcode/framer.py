@@ -3,8 +3,9 @@
 A call's last symbol, the ECC, is the exclusive-or of all the others. With each symbol the combiner
 gives its *doubt*: the bits in which the second-best reading differs, if that came close. When the
 ECC fails in just the bits of one symbol's doubt, the second reading was right, and the call is
-repaired. When the ECC holds but there were many doubts, two errors may have cancelled, and the
-call is reported as unsure.
+repaired, unless a symbol that only narrowly escaped doubt could explain the failure as well. When
+the ECC holds but there were many doubts, two errors may have cancelled, and the call is reported as
+unsure.
 """
 
 from tocsin_rtl.dsc import air
@@ -14,11 +15,12 @@ from tocsin_rtl.sequencer.microcode import SETTINGS, Array, Host, Routines
 
 _VALUE = air.VALUES - 1
 _EOS = tuple(air.Eos)
+_EOS_REPEATS = 2
 
 # Two errors hide from the ECC when they are in the same bits, so these limits keep them unlikely.
 # The sensitivity benchmark sets them, by its count of calls that are wrong yet ok.
 _MOST_DOUBTS = 4
-_MOST_DOUBTS_TO_REPAIR = 2
+_MOST_DOUBTS_TO_REPAIR = 3
 # Each doubtful symbol adds two and each other takes one away; noise is doubtful two times in three.
 _LOOSENING_TROUBLE, _TOO_MUCH_TROUBLE = 4, 10
 
@@ -80,6 +82,7 @@ class Framer(Routines):
     def gather(self, symbol: int) -> int:
         """Keep `symbol` and those after it, up to the ECC, and return their `Verdict`."""
         self.length = self.syndrome = self.doubted_bits = trouble = previous = 0
+        self.combiner.narrow_bits = 0
         while True:
             self.symbols[self.length] = symbol
             self.length += 1
@@ -115,13 +118,25 @@ class Framer(Routines):
     def judge(self) -> int:
         if not self.syndrome:
             return Verdict.GOOD if self.doubts <= _MOST_DOUBTS else Verdict.UNSURE
-        if self.doubts <= _MOST_DOUBTS_TO_REPAIR:
+        if self.doubts <= _MOST_DOUBTS_TO_REPAIR and self.syndrome & ~self.combiner.narrow_bits:
             for place in range(self.length):
                 self.combiner.transmitter.serve()
                 if self.symbols[place] >> air.VALUE_BITS == self.syndrome:
                     self.symbols[place] ^= self.syndrome
+                    self.drop_repeats()
                     return Verdict.REPAIRED
         return Verdict.WRONG
+
+    def drop_repeats(self) -> None:
+        """An EOS that was passed over for its doubt lets the call run on to the two repeats of it.
+
+        The ECC holds there too, since those cancel.
+        """
+        end = self.length - _EOS_REPEATS
+        eos = self.symbols[end]
+        if not (self.symbols[end - 2] ^ eos | self.symbols[end + 1] ^ eos) & _VALUE:
+            self.length = end
+            self.combiner.place -= _EOS_REPEATS * air.PAIR_BITS
 
     def is_wanted(self) -> bool:
         """Whether the call is to everyone, or to one of the addresses with any tenth digit."""
