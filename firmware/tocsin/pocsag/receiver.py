@@ -24,6 +24,12 @@ from tocsin_rtl.pocsag import air
 from tocsin_rtl.pocsag.interface import Kind, Word
 
 MAX_WORDS = 4096  # a stuck input is an endless run of valid message words
+_IDLE_SLACK = 5  # wrong bits in the payload of an idle word that did not decode
+
+
+def _is_idle(event: Event) -> bool:
+    payload = int(from_bits(Word, event.data).payload)
+    return (payload ^ air.data_of(air.IDLE)).bit_count() <= _IDLE_SLACK
 
 
 @dataclass
@@ -57,9 +63,7 @@ class Monitor(Receiver[ReceivedPage]):
 
     def stands_without_signal(self, event: Event) -> bool:
         # Silence reads as an address, or as a transmitter that stops at the end of its batch.
-        word = from_bits(Word, event.data)
-        is_idle = word.payload == air.data_of(air.IDLE) and not word.bad
-        return event.kind == Kind.MESSAGE or (event.kind == Kind.END and is_idle)
+        return event.kind == Kind.MESSAGE or (event.kind == Kind.END and _is_idle(event))
 
     def feed(self, event: Event) -> Iterator[ReceivedPage]:
         if event.kind == Kind.ADDRESS:
@@ -68,7 +72,7 @@ class Monitor(Receiver[ReceivedPage]):
             yield from self._close(Kind.ADDRESS, cut_in)
             self._words, self._cut_in = [address], cut_in
         elif event.kind in (Kind.END, Kind.CUT):
-            yield from self._close(event.kind)
+            yield from self._close(event.kind, stopped=not _is_idle(event))
         elif event.kind == Kind.MESSAGE and self._words:
             self._words.append(from_bits(Word, event.data))
         if len(self._words) > MAX_WORDS:
@@ -77,7 +81,9 @@ class Monitor(Receiver[ReceivedPage]):
     def interrupt(self) -> Iterator[ReceivedPage]:
         return self._close(Kind.CUT)
 
-    def _close(self, ending: int, next_cut_in: int = 0) -> Iterator[ReceivedPage]:
+    def _close(
+        self, ending: int, next_cut_in: int = 0, stopped: bool = False
+    ) -> Iterator[ReceivedPage]:
         words, self._words = self._words, []
         if not words:
             return
@@ -95,14 +101,18 @@ class Monitor(Receiver[ReceivedPage]):
         # So such an address casts doubt on both pages if it needed much mending.
         most = air.CODE.errors
         may_be_split = next_cut_in > most or self._cut_in > (most if body else 1)
-        is_whole = ending != Kind.CUT and not may_be_split
+        # In a weak signal, a transmitter that `stopped` with no idle word cannot be told from a
+        # sync word that was lost. And a tone page that needed much mending may be an idle word.
+        corrected = sum(word.corrected for word in words)
+        too_weak = (stopped and corrected >= len(words)) or (not body and corrected > most)
+        is_whole = ending != Kind.CUT and not may_be_split and not too_weak
         if not self.only or page.address in self.only:
             yield ReceivedPage(
                 page,
                 air.BAUDS[head.rate],
                 ok=is_whole and not any(word.bad or word.doubtful for word in words),
                 damaged=frozenset(index for index, word in enumerate(body) if word.bad),
-                corrected=sum(word.corrected for word in words),
+                corrected=corrected,
                 reading=self.reading,
             )
 

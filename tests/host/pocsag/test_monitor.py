@@ -240,6 +240,34 @@ def test_only_filters_what_is_delivered():
     assert heard(pocsag.audio(PAGES), Monitor(only=[8, 2097151])) == intact(PAGES[::2])
 
 
+def event(kind, **fields):
+    return Event(kind, Word.const({"payload": 44, **fields}).as_bits(), 0)
+
+
+IDLE_END = event(Kind.END, payload=pocsag.IDLE >> 11, bad=1)
+
+
+@pytest.mark.parametrize(
+    ("mended", "after_idle", "after_a_stop"),
+    [
+        ([0], True, True),
+        ([2], True, False),
+        ([3], False, False),
+        ([1, 0, 1], True, True),
+        ([3, 1], True, False),
+    ],
+)
+def test_a_weak_page_needs_text_and_an_idle_word_to_back_it(mended, after_idle, after_a_stop):
+    words = [event(Kind.MESSAGE if n else Kind.ADDRESS, corrected=c) for n, c in enumerate(mended)]
+    events = [*words, IDLE_END, *words, event(Kind.END, bad=1)]
+    assert [got.ok for got in Monitor().messages(events)] == [after_idle, after_a_stop]
+
+
+def test_an_idle_word_that_comes_out_during_a_pause_ends_its_page():
+    assert Monitor().stands_without_signal(IDLE_END)
+    assert not Monitor().stands_without_signal(event(Kind.END))
+
+
 @pytest.mark.parametrize(
     ("corrected", "has_text", "believed"),
     [
@@ -250,11 +278,8 @@ def test_only_filters_what_is_delivered():
     ],
 )
 def test_an_address_straight_after_a_page_needs_to_be_surer(corrected, has_text, believed):
-    def event(kind, **fields):
-        return Event(kind, Word.const({"payload": 44, **fields}).as_bits(), 0)
-
     first = [event(Kind.ADDRESS, corrected=3), event(Kind.MESSAGE)]
     second = [event(Kind.ADDRESS, corrected=corrected), *[event(Kind.MESSAGE)] * has_text]
-    end = event(Kind.END)
-    assert [got.ok for got in Monitor().messages([*first, *second, end])] == believed
-    assert [got.ok for got in Monitor().messages([*first, end, *second, end])] == [True, True]
+    assert [got.ok for got in Monitor().messages([*first, *second, IDLE_END])] == believed
+    apart = [*first, IDLE_END, *second, IDLE_END]
+    assert [got.ok for got in Monitor().messages(apart)] == [True, True]
