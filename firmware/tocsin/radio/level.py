@@ -14,6 +14,7 @@ from tocsin_sim.channel import Samples
 _SLICE = CLOCK_HZ // 100  # the level is measured every 10 ms
 _SILENCE = 1e-6
 _USUAL, _LOWEST, _HIGHEST = 0.33, 0.2, 0.5  # of full scale
+_GLIDE, _FAR = 0.8, 4  # of the gain in each step; and of full scale, from where that is too slow
 _MEMORY_SLICES = 150
 _OFFSET_SLICES = 400
 _MOST_STEPS = 4  # measured at a time
@@ -61,9 +62,15 @@ class Leveller:
     It also takes off any steady offset. The gain holds while the level stays within 4 dB, so that a
     signal is not modulated by its own noise. Noise counts once it has lasted `sustain_seconds`.
     For ARQ it can work `at_once`, and then the start of a first burst may clip.
+
+    The POCSAG core would take a sudden fall for the sag of a headphone socket. So with `glides`
+    the gain falls gradually, unless it has very far to go.
     """
 
-    def __init__(self, sustain_seconds: float = 0.2, at_once: bool = False) -> None:
+    def __init__(
+        self, sustain_seconds: float = 0.2, at_once: bool = False, glides: bool = False
+    ) -> None:
+        self._glides, self._falling = glides, False
         self._step, self._ahead = (_SLICE, 0) if at_once else (8 * _SLICE, 3)
         self._sustain = round(sustain_seconds * CLOCK_HZ / _SLICE)
         self._rest = NOTHING
@@ -112,9 +119,15 @@ class Leveller:
         step, level = self._held.popleft(), self._level
         if level * self._gain < _LOWEST:
             self._gain = _USUAL / level
+        loudness = level * self._gain
+        self._falling = self._glides and (_USUAL if self._falling else _HIGHEST) < loudness < _FAR
+        if self._falling:
+            gains = np.linspace(self._gain, _GLIDE * self._gain, len(step), dtype=np.float32)
+            self._gain *= _GLIDE
+            return step * gains
         scaled = step * np.float32(self._gain)
         # What comes before the louder sound, such as a signal's last bits, keeps its level.
-        if level * self._gain > _HIGHEST and (over := np.abs(scaled) > _HIGHEST).any():
+        if loudness > _HIGHEST and (over := np.abs(scaled) > _HIGHEST).any():
             start, self._gain = over.argmax(), _USUAL / level
             scaled[start:] = step[start:] * self._gain
         return scaled

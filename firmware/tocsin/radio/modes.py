@@ -38,7 +38,7 @@ def _fm(source: Recording, shape: Shape, new_step: Callable[[], Step]) -> Radio:
 def paging(source: Recording, new_step: Callable[[], Step] = Discriminator) -> Radio:
     if source.is_iq:
         return _fm(source, shapes.PAGING, new_step)
-    return PlainRadio(source.rate, Leveller(), strength.PAGES)
+    return PlainRadio(source.rate, Leveller(glides=True), strength.PAGES)
 
 
 def fm_tones(source: Recording, centre_hz: float = CENTRE_HZ) -> Radio:

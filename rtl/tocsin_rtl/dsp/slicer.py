@@ -21,6 +21,7 @@ STILL_CLOCKS = 16384
 CLEAN_EDGES = 31
 # The slowest edge that a transmitter's filter can make spends a quarter of a bit nearing the mean.
 LULL_SHARE = 0.3
+SHORTEST_LULL = 19  # in clocks; an FM radio's noise makes shorter ones
 _LULL_BITS = 7  # a lull that reaches the last of these is no edge at any rate
 # The speaker table of the impairments benchmark sets these.
 MOST_LULLS, EDGES_PER_LULL = 7, 128
@@ -39,7 +40,8 @@ class Slicer(wiring.Component):
     """
 
     def __init__(self, lengths: Sequence[int]) -> None:
-        self._lull_clocks = [round(LULL_SHARE * length) for length in lengths]
+        self._lull_clocks = [max(round(LULL_SHARE * n), SHORTEST_LULL) for n in lengths]
+        self._is_brisk = [length < 2 * SHORTEST_LULL for length in lengths]
         inputs = {"i": In(SAMPLE), "rate": In(range(len(lengths)))}
         outputs = {"o": Out(1), "inverted": Out(signed(SAMPLE.width + 1))}
         super().__init__({**inputs, **outputs, "clean": Out(1), "sags": Out(1)})
@@ -73,10 +75,12 @@ class Slicer(wiring.Component):
         with m.Elif(run.all()):
             m.d.sync += edges.eq(0)
 
-        # A lull is time spent near the mean without crossing it.
+        # A lull is time spent near the mean without crossing it. At a rate whose every edge is
+        # quicker than a lull, the time after the crossing counts too.
         lull, begins = Signal(_LULL_BITS), Signal()
         m.d.comb += begins.eq((lull == Array(self._lull_clocks)[self.rate]) & ~lulled)
-        m.d.sync += lull.eq(Mux(large, 0, lull + (below == side)))
+        counts = (below == side) | Array(map(int, self._is_brisk))[self.rate]
+        m.d.sync += lull.eq(Mux(large, 0, lull + counts))
         m.d.sync += lulled.eq((lulled | begins) & ~large)
         lately = self._remember(m, self.clean & begins, edge, still=run.all())
 

@@ -120,6 +120,16 @@ def test_slow_edges_are_not_taken_for_sag(baud):
     assert heard(audio) == intact(PAGES[1:])
 
 
+@every_rate
+@pytest.mark.parametrize("cn0", [48, 50, 53])
+def test_neither_slight_noise_nor_the_gain_falling_for_loud_noise_is_taken_for_sag(baud, cn0):
+    # The last page comes just before the carrier drops, and after the gain has risen.
+    pages = [Page.numeric(1234565 + 8 * n, "1234567890") for n in range(baud // 250)]
+    noise = 0.25 * tails(CLOCK_HZ // 2)["noise"]
+    audio = np.concatenate([noise, on_air(pages, baud, cn0), noise])
+    assert heard(audio) == intact(pages)
+
+
 def test_weak_audio_that_is_only_low_passed_is_not_taken_for_that():
     audio = lfilter(*butter(4, 3400, fs=CLOCK_HZ), on_air(PAGES * 3, 1200, 44))
     assert heard(audio) == intact(PAGES) * 3
