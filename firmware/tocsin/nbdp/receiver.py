@@ -83,7 +83,7 @@ class Listener(Receiver[Telex]):
             if self._ends_navtex() or len(self._heard) > MAX_SIGNALS:
                 yield from self._broadcast(complete=False, clean_end=True)
                 self._phasing = _SETTLED_PAIRS
-        elif event.kind == Kind.PHASING and not _solid(self._heard):
+        elif event.kind == Kind.PHASING and not _is_text(self._heard):
             self._phasing, self._selective = self._phasing + 1, bool(event.data)
             if self._phasing <= _SETTLED_PAIRS or not all(sure for _, sure in self._heard):
                 self._heard.clear()
@@ -169,6 +169,12 @@ def _solid(heard: Sequence[_Heard]) -> list[range]:
             runs.append(run)
         start = run.stop
     return runs
+
+
+def _is_text(heard: Sequence[_Heard]) -> bool:
+    """Whether it is more than the faint signals and alphas that the start of a phasing can give."""
+    sound = sum(confidence >= _SOUND and signal != air.ALPHA for signal, confidence in heard)
+    return sound >= _SOLID_SIGNALS and bool(_solid(heard))
 
 
 def _without_ties(heard: Sequence[_Heard]) -> list[_Heard]:

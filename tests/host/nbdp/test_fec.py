@@ -10,6 +10,7 @@ from lab import nbdp
 from lab.nbdp import ALPHA, BIT, ELEMENTS, fec, names_of, tones
 from tocsin import TocsinError
 from tocsin.fsk.tuning import Tuning
+from tocsin.link.driver import Event
 from tocsin.nbdp.identity import Identity
 from tocsin.nbdp.navtex import Header
 from tocsin.nbdp.receiver import Listener
@@ -17,6 +18,8 @@ from tocsin.nbdp.sender import orders, send
 from tocsin.trials.trial import receive, transmit
 from tocsin_rtl.clock import CLOCK_HZ
 from tocsin_rtl.core import FULL_SCALE
+from tocsin_rtl.nbdp import air
+from tocsin_rtl.nbdp.interface import CONFIDENCE_UNIT, Kind
 from tocsin_sim import channel
 from tocsin_sim.pins import pin
 
@@ -83,6 +86,16 @@ def test_the_start_of_phasing_is_not_taken_for_the_end_of_a_broadcast():
     faded = tones(whole[: 14 * 19] + " " * 7 + whole[14 * 19 + 7 :])
     audio = np.concatenate([np.pad(faded, (CLOCK_HZ + n * BIT // 8, 0)) for n in range(8)])
     assert heard(noisy(audio, 38)) == [("\r\nGALE", True)] * 8
+
+
+def test_a_run_of_misreadings_before_the_phasing_is_not_text():
+    def signals(*pairs):
+        return [Event(Kind.SIGNAL, code + sure * CONFIDENCE_UNIT, 0) for code, sure in pairs]
+
+    noise = signals((air.LF, 1), (air.CR, 2), (air.ALPHA, 8), (air.ALPHA, 7), (air.ALPHA, 7))
+    gale = signals(*((code, 8) for code in (0x35, 0x47, 0x65, 0x56)))
+    events = [*noise, *[Event(Kind.PHASING, 0, 0)] * 12, *gale, Event(Kind.STOPPED, 1, 0)]
+    assert [(got.text, got.ok) for got in Listener().messages(events)] == [("GALE", True)]
 
 
 def test_a_broadcast_that_starts_out_of_silence_is_not_taken_for_a_selective_one():
