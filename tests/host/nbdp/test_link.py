@@ -50,9 +50,7 @@ def test_clock_error_never_builds_up():
 def test_ten_minutes_of_clock_error(ppm):
     result = check(Conditions(40, ppm=ppm), TEXT * 150, REPLY * 200)
     assert result.cycles * 0.45 > 600
-    assert result.repeats < 0.02 * result.cycles
-    if result.repeats:
-        pytest.xfail("with or without clock error, a good path has about one repeat in 100 cycles")
+    assert result.repeats == 0
 
 
 def test_a_short_fade_at_any_point():
