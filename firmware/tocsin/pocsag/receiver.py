@@ -27,9 +27,9 @@ MAX_WORDS = 4096  # a stuck input is an endless run of valid message words
 _IDLE_SLACK = 5  # wrong bits in the payload of an idle word that did not decode
 
 
-def _is_idle(event: Event) -> bool:
+def _is_idle(event: Event, slack: int = 0) -> bool:
     payload = int(from_bits(Word, event.data).payload)
-    return (payload ^ air.data_of(air.IDLE)).bit_count() <= _IDLE_SLACK
+    return (payload ^ air.data_of(air.IDLE)).bit_count() <= slack
 
 
 @dataclass
@@ -72,7 +72,7 @@ class Monitor(Receiver[ReceivedPage]):
             yield from self._close(Kind.ADDRESS, cut_in)
             self._words, self._cut_in = [address], cut_in
         elif event.kind in (Kind.END, Kind.CUT):
-            yield from self._close(event.kind, stopped=not _is_idle(event))
+            yield from self._close(event.kind, stopped=not _is_idle(event, _IDLE_SLACK))
         elif event.kind == Kind.MESSAGE and self._words:
             self._words.append(from_bits(Word, event.data))
         if len(self._words) > MAX_WORDS:

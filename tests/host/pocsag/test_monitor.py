@@ -276,6 +276,8 @@ def test_a_weak_page_needs_text_and_an_idle_word_to_back_it(mended, after_idle, 
 def test_an_idle_word_that_comes_out_during_a_pause_ends_its_page():
     assert Monitor().stands_without_signal(IDLE_END)
     assert not Monitor().stands_without_signal(event(Kind.END))
+    # An END that the silence causes carries the last word heard, which may be much like idle.
+    assert not Monitor().stands_without_signal(event(Kind.END, payload=pocsag.IDLE >> 11 ^ 1))
 
 
 @pytest.mark.parametrize(
