@@ -149,6 +149,15 @@ def test_two_doubts_that_could_cancel_in_the_ecc_are_not_ok():
     assert (got.ok, got.doubtful) == (False, {2, 8})
 
 
+@pytest.mark.parametrize("bit", [1, 3])
+def test_faint_neighbours_that_change_places_in_two_symbols_are_not_ok(bit):
+    sent = changed(CALL, {n: CALL[n] ^ 0b11 << bit for n in (2, 8)})  # the ECC still holds
+    audio = tones(spelt(slots(sent)), Band.HF).reshape(-1, Band.HF.bit_clocks)
+    for slot in (12 + 2 * n + copy for n in (2, 8) for copy in (0, 5)):
+        audio[20 + 10 * slot + bit :][:2] *= 0.06
+    assert bodies(receive(audio.ravel(), Monitor(Tuning(Band.HF)))) == [None]
+
+
 def test_only_distress_and_all_ships_need_their_format_twice():
     lost = {12: INVALID, 17: INVALID}
     received = calls(spelt(changed(slots(CALL), lost)) + spelt(changed(slots(ALERT), lost)))
