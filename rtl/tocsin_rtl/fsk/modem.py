@@ -37,7 +37,8 @@ class Modem(Datapath):
     Those come at once, and each is improved when the following bit has been heard.
 
     Set `locked` while following a station: it steadies the timing and tuning, and lights the lock
-    pin. Raise `hold` while the station is known to be silent, lest they follow the noise.
+    pin. Raise `hold` while the station is known to be silent, lest they follow the noise, and
+    until its first bit has ended, whose phase nothing foretells.
 
     `words` go to a `Keyer` and raise PTT while they last.
     The modem leaves the other output pins for microcode to assign.
@@ -85,6 +86,7 @@ class Modem(Datapath):
             trellis.lanes.eq(registers.band == Band.HF),
             trellis.drift.eq(tracker.drift),
             trellis.trust.eq(tracker.trust),
+            trellis.afresh.eq(self.hold),
             tracker.heard.payload.eq(trellis.branches.payload),
             tracker.heard.valid.eq(trellis.branches.valid & is_heard),
             tracker.locked.eq(self.o.lock),

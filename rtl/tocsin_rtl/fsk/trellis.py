@@ -154,6 +154,9 @@ class Trellis(wiring.Component):
     what can be said so far of the bit itself. Both are positive for B. `branches` shows each branch
     on the way. `drift` is how far the phase is expected to gain in a bit, by a tuning error.
 
+    With `afresh` no phase is expected, and whatever is heard is taken as right. That is for the
+    first bit of a burst, before which the paths have followed only noise.
+
     With `lanes` it keeps TICKS_PER_BIT sets of paths and serves them in turn, one for each guess at
     the bit timing.
     """
@@ -162,6 +165,7 @@ class Trellis(wiring.Component):
     lanes: In(1)
     trust: In(Trust)
     drift: In(ERROR)
+    afresh: In(1)
     branches: Out(stream.Signature(Branch, always_ready=True))
     soft: Out(SOFT)
     final: Out(1)
@@ -182,7 +186,7 @@ class Trellis(wiring.Component):
         m.submodules.ram = ram = Ram(_Word.as_shape().size, 1 << len(step.bits) + len(turn) + 1)
         fetched: Any = _Word(ram.r_data)
         expected, error = Signal(ERROR), Signal(ERROR)
-        m.d.comb += error.eq(expected - Cat(0, fetched.phase))
+        m.d.comb += error.eq(Mux(self.afresh, 0, expected - Cat(0, fetched.phase)))
         with m.If(step.op == _Op.LOAD):
             m.d.sync += expected.eq(Cat(0, fetched.phase) + self.drift)
         with m.Elif(step.op == _Op.EARN + 3):

@@ -46,14 +46,15 @@ def noisy_bits(rng, count, snr_db, drift):
     return sent, np.stack([np.rint(200 * abs(sums)), *sixteenths], axis=-1)
 
 
-def decided(bits, trust, drift=0.0, lanes=False):
+def decided(bits, trust, drift=0.0, lanes=False, silent=0):
     trellis, finals, firsts = Trellis(), [], []
 
     async def bench(ctx):
         ctx.set(trellis.trust, trust)
         ctx.set(trellis.drift, round(32 * drift))
         ctx.set(trellis.lanes, lanes)
-        for heard in bits:
+        for number, heard in enumerate(bits):
+            ctx.set(trellis.afresh, 0 < silent >= number)
             ctx.set(trellis.tones.valid, 1)
             for is_y, (magnitude, start, end) in enumerate(heard):
                 fields = {"magnitude": magnitude, "start": 16 * start, "end": 16 * end}
@@ -87,6 +88,15 @@ def test_with_no_trust_it_compares_magnitudes():
     finals, firsts = decided(bits, Trust.NONE)
     plain = (bits[:, 0, 0] - bits[:, 1, 0]) // 2
     assert list(firsts) == list(plain) and list(finals) == list(plain[:-1])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_first_bit_of_a_burst_is_firm_whatever_phase_the_noise_left(seed):
+    rng = np.random.default_rng(seed)
+    noise, (sent, burst) = noisy_bits(rng, 4, 0, drift=0)[1], noisy_bits(rng, 3, 30, drift=0)
+    noise[..., 0] //= 20
+    finals, _ = decided(np.concatenate([noise, burst]), Trust.HALF, silent=len(noise))
+    assert finals[len(noise)] * (1 - 2 * sent[0]) > 80
 
 
 def test_lanes_do_not_mix():
