@@ -11,6 +11,7 @@ from amaranth import Array, Cat, Const, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from tocsin_rtl.lookup import table
 from tocsin_rtl.pocsag import air
 from tocsin_rtl.pocsag.interface import RATE
 from tocsin_rtl.pocsag.words import CONFIDENCE_BITS, POSITION, Corrected, Corrector, Feed, Scan
@@ -19,11 +20,11 @@ from tocsin_rtl.streams import relay
 WEAK_BITS = 4
 PATTERNS = 1 << WEAK_BITS
 COST_BITS = 7
-# These are in units of confidence, of which a bit at the limit of sensitivity has about 8. The
+# These are in units of confidence, of which a bit at the limit of sensitivity has 7 to 10. The
 # sensitivity benchmark sets them, by its count of pages that are wrong yet ok.
 MARGIN = 8
-FEEBLE = 4
-RISKS = (22, 20, 18)  # by rate, since a long bit's confidence scatters less
+FIRM = 7  # a bit with less is feeble
+RISKS = (76, 60, 53)  # by rate, since a long bit is right with less confidence than a short one
 
 
 class WeakBits(wiring.Component):
@@ -96,8 +97,12 @@ class Contest(wiring.Component):
 class Sceptic(wiring.Component):
     """`doubts` says that a codeword which no pattern leads to may be the true one.
 
-    That is so if the word's `cost` and twice its feeble bits together reach the risk for its rate.
-    It is also so if the idle word costs under four average bits more, since most words are idle.
+    That grows likelier as the word's `cost` rises, and as its bits get feebler, since a rival can
+    then overrule them cheaply. So the *shortfall* of every bit from FIRM is added up. The word is
+    doubted if that and twice its cost reach the risk for its rate, unless it has next to no
+    shortfall: a click may spoil two bits of a strong signal.
+
+    It is also doubted if the idle word costs under four average bits more, as most words are idle.
     """
 
     scan: In(Scan)
@@ -109,15 +114,15 @@ class Sceptic(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         scan, stored = self.scan, self.scan.stored
-        idle_cost, feeble = Signal(CONFIDENCE_BITS + 5), Signal(POSITION)
+        idle_cost, shortfall = Signal(CONFIDENCE_BITS + 5), Signal(range(FIRM * air.WORD_BITS + 1))
         idle_bit = Const(air.IDLE, air.WORD_BITS).bit_select((-scan.position)[:5].as_unsigned(), 1)
         with m.If(scan.between & ~scan.last):
-            m.d.sync += [idle_cost.eq(0), feeble.eq(0)]
+            m.d.sync += [idle_cost.eq(0), shortfall.eq(0)]
         with m.Elif(scan.reading):
-            m.d.sync += feeble.eq(feeble + (stored.confidence < FEEBLE))
+            m.d.sync += shortfall.eq(shortfall + table(range(FIRM, 0, -1), stored.confidence))
             with m.If(stored.value != idle_bit):
                 m.d.sync += idle_cost.eq(idle_cost + stored.confidence)
-        risky = (feeble > 1) & (self.cost + 2 * feeble >= Array(RISKS)[self.rate])
+        risky = (shortfall > FIRM) & (2 * self.cost + shortfall >= Array(RISKS)[self.rate])
         may_be_idle = idle_cost < self.cost + self.word.strength.shift_right(3)
         m.d.comb += self.doubts.eq(risky | may_be_idle)
         return m

@@ -18,9 +18,9 @@ from tocsin_rtl.pocsag.words import CONFIDENCE_BITS, SoftBit
 _LEVEL = signed(5)  # noise fills the channel, so a sample's top bits are enough
 _QUICK_SHIFT = 4  # a time constant of half the shortest bit
 _QUICK_DELAY = 11  # clocks by which `sliced` follows the signal
-# For each rate, in 128ths: what gives a bit at the limit of sensitivity a confidence of about 8,
-# when the input is at LOW_IF_RMS. The sensitivity benchmark's I/Q rows set them.
-_SCALES = (6, 11, 19)
+# For each rate, in 256ths: what makes a confidence mean as much as it does in FM audio, when the
+# input is at LOW_IF_RMS. The sensitivity benchmark's I/Q rows set them.
+_SCALES = (8, 19, 38)
 
 
 def _magnitude(i: Value, q: Value) -> Value:
@@ -67,7 +67,7 @@ class ToneComparator(wiring.Component):
 
         with m.If(self.tones.enabled & self.step):
             lead = _magnitude(*sums[2:]) - _magnitude(*sums[:2])
-            size = (abs(lead) * Array(_SCALES)[self.rate]).shift_right(7)
+            size = (abs(lead) * Array(_SCALES)[self.rate]).shift_right(8)
             m.d.comb += self.bit.value.eq(lead > 0)
             m.d.comb += self.bit.confidence.eq(Mux(size[CONFIDENCE_BITS:].any(), -1, size))
         return m

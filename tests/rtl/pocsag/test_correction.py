@@ -4,10 +4,13 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from amaranth.sim import Simulator
 
 from lab import pocsag
 from lab.board import play
 from tocsin.pocsag.receiver import Monitor, Pager
+from tocsin_rtl.pocsag.air import BAUDS
+from tocsin_rtl.pocsag.chase import ChaseDecoder
 from tocsin_rtl.pocsag.interface import Kind, Word
 from tocsin_sim.pins import pack_audio
 
@@ -62,6 +65,37 @@ def test_two_codewords_that_fit_equally_well_are_doubted():
         levels[start : start + flipped] *= -1
     [word] = heard("pocsag", np.asarray(levels))
     assert word.doubtful
+
+
+def chased(word, confidences):
+    """What the soft decoder alone makes of these bits, at 2400 bit/s."""
+    decoder, results = ChaseDecoder(), []
+
+    async def bench(ctx):
+        ctx.set(decoder.feed.rate, BAUDS.index(2400))
+        for value, confidence in zip(f"{word:032b}", confidences, strict=True):
+            ctx.set(decoder.feed.bits.payload, {"value": int(value), "confidence": confidence})
+            ctx.set(decoder.feed.bits.valid, 1)
+            await ctx.tick()
+        ctx.set(decoder.feed.bits.valid, 0)
+        ctx.set(decoder.feed.start, 1)
+        await ctx.tick()
+        ctx.set(decoder.feed.start, 0)
+        results.extend(await ctx.tick().sample(decoder.o.payload).until(decoder.o.valid))
+
+    simulator = Simulator(decoder)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
+    return results[0]
+
+
+@pytest.mark.parametrize(
+    ("errors", "others", "doubtful"), [(4, 12, False), (4, 5, True), (15, 15, False)]
+)
+def test_two_errors_are_doubted_only_among_feeble_bits(errors, others, doubtful):
+    word = chased(GOOD ^ 3 << 30, [errors] * 2 + [others] * 30)
+    assert (word.payload, word.corrected, word.bad, word.doubtful) == (PAYLOAD, 2, 0, doubtful)
 
 
 def test_an_idle_word_with_many_weak_errors_is_no_address():
