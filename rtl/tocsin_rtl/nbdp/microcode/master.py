@@ -91,7 +91,7 @@ class Master(Routines):
         """The control signal that stands out of the pause, wherever it lies, or 0."""
         self.ear.at = self.cycle.own
         self.ear.sample(self.ear.at)
-        best = noise = 0
+        best = noise = self.cycle.modem.hold = 0  # the reply may come at any time
         for passed in range(STRIDE, _PAUSE, STRIDE):
             self.ear.scan()
             noise += abs(self.ear.value) >> 2
