@@ -7,7 +7,7 @@ import cocotb
 import pytest
 from cocotb.task import bridge
 
-from lab import dsc
+from lab import dsc, nbdp
 from lab.beacon import LONG
 from lab.command import objects
 from tocsin.beacon import sender as beacon_sender
@@ -15,6 +15,7 @@ from tocsin.beacon.frame import Frame
 from tocsin.beacon.receiver import BeaconReceiver
 from tocsin.dsc.receiver import Monitor
 from tocsin.fsk.tuning import Tuning
+from tocsin.nbdp.receiver import Listener
 from tocsin.pocsag.page import Page
 from tocsin.pocsag.sender import send
 from tocsin_rtl.beacon.interface import Output
@@ -55,6 +56,17 @@ async def a_call_arrives(dut):
     assert got.ok and list(got.symbols) == dsc.ALERT
 
 
+@cocotb.test(timeout_time=8, timeout_unit="sec")
+async def a_broadcast_arrives(dut):
+    await start(dut)
+    driver, listener = kit.BareCore(dut).driver, Listener()
+    await bridge(listener.start)(driver)
+    sent = nbdp.fec(["LTRS", *nbdp.names_of("\r\nGALE")])
+    await kit.play(dut.i__audio, nbdp.tones(sent) / 2, hold=4)
+    [got] = await kit.receive(driver, listener, 0.4)
+    assert (got.text.strip(), got.ok) == ("GALE", True)
+
+
 @cocotb.test(timeout_time=3, timeout_unit="sec")
 async def a_burst_is_sent_and_heard_again(dut):
     await start(dut)
@@ -71,6 +83,11 @@ async def a_burst_is_sent_and_heard_again(dut):
 @pytest.mark.slow
 def test_beacon_with_a_clock_enable():
     kit.run(a_burst_is_sent_and_heard_again, ClockEnabled(Standalone("beacon")))
+
+
+@pytest.mark.slow
+def test_nbdp_with_a_clock_enable():
+    kit.run(a_broadcast_arrives, ClockEnabled(Standalone("nbdp")))
 
 
 @pytest.mark.slow

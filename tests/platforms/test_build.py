@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 
-from lab.command import output, refusal, tocsin
+from lab.command import objects, output, refusal, tocsin
 from lab.image import Probe, power_up
 from lab.pocsag import batches, bits, slots
 from tocsin.link.driver import Driver
@@ -112,6 +112,13 @@ def test_the_pagers_bitstream_passes_the_self_test(stick):
 def test_all_four_cores_build_for_the_other_boards(name, tmp_path):
     built = build(name, folder=tmp_path)
     assert built.timing_met and PREAMBLE in built.bitstream.read_bytes()[:64]
+
+
+@pytest.mark.slow
+def test_the_low_if_fits_beside_dsc_on_the_icebreaker(tmp_path):
+    options = "--cores", "pocsag,dsc", "--low-if", "--directory", tmp_path
+    [facts] = objects("build", "--board", "icebreaker", *options)
+    assert facts["timing_met"]
 
 
 @pytest.fixture(scope="module")
