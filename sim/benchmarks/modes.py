@@ -136,7 +136,7 @@ class Dsc(Mode):
 
     def __init__(self, band, limit):
         vhf = band is Band.VHF
-        self.name, self.count = ("DSC VHF", 100) if vhf else ("DSC MF/HF", 50)
+        self.name = "DSC VHF" if vhf else "DSC MF/HF"
         self.band, self.baud, self.limit = band, band.baud, limit
         self.command = f"dsc decode --band {band.name.lower()}"
         self.tuning_hz, self.far_hz, self.doppler_hz = (0, 50, 10) if vhf else (10, 300, 1)
@@ -163,7 +163,7 @@ class Fec(Mode):
     """Broadcasts of 50 five-letter groups. It is scored by characters."""
 
     name, protocol, command = "NBDP mode B", "NBDP", "nbdp decode"
-    baud, count, goal, limit = 100, 4, 0.96, 24
+    baud, count, goal, limit = 100, 10, 0.96, 24
     receiver, radio = Listener, staticmethod(channel.ssb_receiver)
     tuning_hz, far_hz, far_ppm, doppler_hz = 10, 300, 10_000, 1
 
