@@ -21,7 +21,7 @@ _HUNTING_NUDGE, _LOCKED_NUDGE = _BIT // 64, _BIT // 256
 _HUNTING_LESSON, _LOCKED_LESSON = 4, 1
 _SLIGHT_BITS = 3  # a rate within 0.1 % of ours
 # Votes for a jump of half a bit. The sensitivity benchmark sets it: with fewer, noise makes the
-# timer jump in a DSC call, and with more it can hang between bits all through mode B's phasing.
+# timer jump in a DSC call, and with more it is slow to find the bits of mode B.
 _STUCK = 12
 
 
