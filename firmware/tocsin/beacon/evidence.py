@@ -12,6 +12,9 @@ Was there a beacon at all? A first codeword that came with no error, behind a sy
 one, is enough. A corrected one needs two of three signs: the signal began like a burst, the sync
 word was exact, and the second codeword holds. What fails these tests is taken for noise and
 dropped, unless it was so plainly a burst that it should be shown as damaged.
+
+The codes are cyclic, so a message that is read a few bits early or late may be another codeword.
+Only the sync word says where it begins, and a poor one makes the first codeword doubtful.
 """
 
 from collections import OrderedDict, deque
@@ -30,6 +33,8 @@ _FLAWLESS = 0.05
 _NOT_THERE = 0.55
 _SAFE_ANYWAY = 2  # a word with this many corrections to spare needs no other evidence
 _FRAME_SYNC_BITS = 8
+_FRAME_SYNC = (air.SYNC_BITS - _FRAME_SYNC_BITS + 1, air.SYNC_BITS)
+_TAIL = (air.SHORT_BITS + 1, air.LONG_BITS)
 _REMEMBERED = 1024
 
 
@@ -49,7 +54,7 @@ class Report:
     @property
     def sync_distance(self) -> int:
         """From T.001's normal sync word; the self-test one differs in all the bits compared."""
-        heard = self.bits.get(air.SYNC_BITS - _FRAME_SYNC_BITS + 1, air.SYNC_BITS)
+        heard = self.bits.get(*_FRAME_SYNC)
         return (heard ^ air.NORMAL_SYNC % (1 << _FRAME_SYNC_BITS)).bit_count()
 
     def weak_share(self, first: int, last: int) -> float:
@@ -94,10 +99,11 @@ class Judge:
         if first.passed and key in self._believed:
             is_message = True
         elif first.passed and sync_errors > 1:
-            # The codes are cyclic, so a message that is read a few bits early may still pass.
             first, is_message = replace(first, status=Status.DOUBTFUL), seconded
         elif first.passed:
             is_message = not first.corrected or (is_burst + framed + seconded >= 2)
+            if frame.is_short and _may_have_slipped(report, framed):
+                first = replace(first, status=Status.DOUBTFUL)
         else:
             is_message = is_burst and framed and weak <= _PLAINLY_THERE
         if is_message and first.passed and key not in self._believed:
@@ -126,6 +132,20 @@ class Judge:
         return repeats
 
 
+def _may_have_slipped(report: Report, framed: bool) -> bool:
+    """Whether a message with no second codeword may have been read from the wrong bit.
+
+    Read late, a short message seems to be a long one that stopped early. Read early, any message
+    seems short: its burst goes on past bit 112, or it has a withdrawn short location protocol.
+    """
+    if t001.is_long(report.bits):
+        return not framed
+    if framed and not report.weak.get(*_FRAME_SYNC):
+        return False
+    goes_on = not report.is_short and report.weak_share(*_TAIL) <= _PLAINLY_THERE
+    return goes_on or not report.bits.get(t001.USER_BIT, t001.USER_BIT)
+
+
 def _is_steady(bits: Bits, word: air.Protected) -> bool:
     """Whether the bits are all alike, give or take errors: a tone, such as a pager's preamble."""
     ones = bits.get(word.first, word.last).bit_count()
@@ -140,7 +160,7 @@ def _as_sent(report: Report) -> Frame:
     self_test = report.sync_distance > _FRAME_SYNC_BITS // 2  # a tie is taken for distress
     # A self-test may stop after bit 112 although it says that it is long. Only in a strong burst
     # can that be told from a signal that was lost.
-    stopped = self_test and report.weak_share(air.SHORT_BITS + 1, air.LONG_BITS) >= _NOT_THERE
+    stopped = self_test and report.weak_share(*_TAIL) >= _NOT_THERE
     stopped &= report.weak_share(air.BCH_1.first, air.BCH_1.last) <= _STRONG
     stopped &= Check.of(air.BCH_2, bits).status is not Status.GOOD
     if report.is_short or stopped or not t001.is_long(bits):

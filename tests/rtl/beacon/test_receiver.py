@@ -8,10 +8,11 @@ from lab import beacon as model
 from lab.beacon import LONG, RATE, SHORT, flipped
 from tocsin.beacon.bits import Bits
 from tocsin.beacon.evidence import Judge, Report
-from tocsin.beacon.message import Beacon
+from tocsin.beacon.message import Beacon, Status
 from tocsin.beacon.receiver import BeaconReceiver
 from tocsin.link.driver import Driver
 from tocsin.trials.trial import receive
+from tocsin_rtl.beacon import air
 from tocsin_sim import channel
 from tocsin_sim.board import VirtualBoard
 from tocsin_sim.pins import pack_audio, pin
@@ -129,6 +130,39 @@ def test_a_codeword_behind_a_shifted_sync_word_is_not_believed():
     bits = Bits().set(1, 144, int(SHORT, 16) << 32).set(17, 24, 0xFED0 >> 3)
     assert Judge().verdict(Report(1, False, False, True, bits)) is None
     assert Judge().verdict(Report(1, False, False, True, bits.set(17, 24, 0xD0))).ok
+
+
+def displaced(text, early, sync):
+    """A burst that is read `early` bits early, behind `sync`. What follows it is weak."""
+    length = 4 * len(text)
+    bits = Bits().set(1, 144, int(text, 16) << 145 - length >> 1 + early).set(17, 24, sync)
+    weak = Bits().set(1, 144, (1 << max(144 - length - early, 0)) - 1)
+    return Report(1, False, False, True, bits, weak)
+
+
+@pytest.mark.parametrize(
+    ("protocol", "early"),
+    [("standard-plb", 1), ("standard-plb", 3), ("serial", 1), ("serial", 2), ("serial", -1)],
+)
+def test_a_message_that_is_another_codeword_when_displaced_is_not_believed(protocol, early):
+    made = (Beacon.make(protocol, country=440, serial=serial) for serial in range(999))
+    reports = (displaced(beacon.frame.hex, early, 0xD0 ^ 0b1000) for beacon in made)
+    report = next(report for report in reports if report.bits.holds(air.BCH_1))
+    assert Judge().verdict(report).checks[0].status is Status.DOUBTFUL
+
+
+@pytest.mark.parametrize("weak", [0, 1])
+def test_a_withdrawn_short_protocol_needs_a_sync_word_that_is_firm_as_well_as_exact(weak):
+    bits = Bits().set(1, 112, int(LONG[:28], 16)).set(25, 25, 0).with_parity(air.BCH_1)
+    report = displaced(f"{bits.get(1, 112):X}", 0, 0xD0)
+    report.weak = report.weak.set(22, 22, weak)
+    assert Judge().verdict(report).ok == (not weak)
+
+
+@pytest.mark.parametrize("text", [SHORT, LONG])
+def test_one_error_in_the_sync_word_of_a_message_in_its_place_is_forgiven(text):
+    beacon = Judge().verdict(displaced(text, 0, 0xD0 ^ 0b1000))
+    assert (beacon.frame.hex, beacon.ok) == (text, True)
 
 
 def test_a_poor_sync_word_is_forgiven_if_the_burst_equals_one_already_believed():
