@@ -17,11 +17,6 @@ CALLER, CALLED = Identity.parse("179311383"), Identity.parse("364775427")
 TEXT, REPLY = "부산 A+?1", "네 OK"
 
 
-def slow(*values):
-    """The rest of a sweep, for `make test-slow`."""
-    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
-
-
 def check(conditions, text=TEXT, reply=REPLY, called=CALLED):
     result = exchange(CALLER, called, text, reply, conditions)
     assert (result.delivered, result.returned, result.ok) == (text, reply, True)
@@ -58,13 +53,12 @@ def test_ten_minutes_of_clock_error(ppm):
     assert result.repeats == 0
 
 
-@pytest.mark.parametrize("first", [0, *slow(3, 6)])
-def test_a_short_fade_at_any_point(first):
-    for tenths in range(first, 105, 9):
+def test_a_short_fade_at_any_point():
+    for tenths in range(0, 105, 3):
         check(Conditions(36, 0.02, fades=[(tenths / 10, 0.6)], seed=tenths))
 
 
-@pytest.mark.parametrize("start", [4, 6.4, 7.7, *slow(5.9, 6.8, 8.6)])
+@pytest.mark.parametrize("start", [4, 5.9, 6.4, 6.8, 7.7, 8.6])
 @pytest.mark.parametrize("called", [CALLED, Identity.parse("1090")])
 def test_a_long_fade_forces_rephasing(start, called):
     start -= 0 if called.is_long else 1.8
