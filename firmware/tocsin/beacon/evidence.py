@@ -102,7 +102,8 @@ class Judge:
             first, is_message = replace(first, status=Status.DOUBTFUL), seconded
         elif first.passed:
             is_message = not first.corrected or (is_burst + framed + seconded >= 2)
-            if frame.is_short and _may_have_slipped(report, framed):
+            stands_alone = report.generation == 1 and (frame.is_short or not others)
+            if stands_alone and _may_have_slipped(report, framed):
                 first = replace(first, status=Status.DOUBTFUL)
         else:
             is_message = is_burst and framed and weak <= _PLAINLY_THERE
@@ -135,8 +136,9 @@ class Judge:
 def _may_have_slipped(report: Report, framed: bool) -> bool:
     """Whether a message with no second codeword may have been read from the wrong bit.
 
-    Read late, a short message seems to be a long one that stopped early. Read early, any message
-    seems short: its burst goes on past bit 112, or it has a withdrawn short location protocol.
+    Read late, a short message seems long: one that stopped early, or orbitography, which has no
+    BCH-2. Read early, any message seems short: its burst goes on past bit 112, or it has a
+    withdrawn short location protocol.
     """
     if t001.is_long(report.bits):
         return not framed

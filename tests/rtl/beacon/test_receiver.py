@@ -151,6 +151,15 @@ def test_a_message_that_is_another_codeword_when_displaced_is_not_believed(proto
     assert Judge().verdict(report).checks[0].status is Status.DOUBTFUL
 
 
+def test_a_short_message_that_is_read_late_does_not_pass_for_orbitography():
+    national = Bits().set(1, 112, int(SHORT, 16)).set(27, 36, 636).set(37, 40, 0b1000)
+    text = f"{national.set(107, 107, 0).with_parity(air.BCH_1).get(1, 112):X}"
+    report = displaced(text, -1, 0xD0 ^ 0b1000)
+    report.weak = report.weak.set(87, 106, -1)  # too weak to be said to have stopped
+    beacon = Judge().verdict(report)
+    assert [check.status for check in beacon.checks] == [Status.DOUBTFUL]
+
+
 @pytest.mark.parametrize("weak", [0, 1])
 def test_a_withdrawn_short_protocol_needs_a_sync_word_that_is_firm_as_well_as_exact(weak):
     bits = Bits().set(1, 112, int(LONG[:28], 16)).set(25, 25, 0).with_parity(air.BCH_1)
